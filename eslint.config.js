@@ -3,49 +3,35 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
-/** The folders of src, lowest floor first. A folder imports only from floors below its own. */
-const FLOORS = [
-  ["validation"],
-  ["display", "numerics"],
-  ["random"],
-  ["blocks", "kernel"],
-  ["copula", "curves", "lossMetrics", "severity"],
-  ["ratings"],
-  ["sampler", "convolution"],
-  ["portfolio", "merton", "contracts"],
-  ["standardCds"],
-  ["importanceSampling", "analytic", "seasoning", "cvaBounds", "migration", "creditRiskPlus", "fitting"],
-  ["contributions"],
-  ["whatIf"],
-  ["shards"],
-  ["csv", "plot", "parallel"],
-  ["xlsx", "bullmq"],
-  ["cli"],
-];
-const EDGES = FLOORS.slice(-3);
-const KERNEL = "src/kernel/assembly/*.ts";
-const PLATFORM = "^(node:|piscina|papaparse|bullmq|ioredis|vega|fflate|read-excel-file)";
+/** The layers of src, lowest first. A folder imports only from its own group and from the layers below it. */
+const LAYERS = [["foundation"], ["parts"], ["engine"], ["bankingBook", "tradingBook"], ["run"], ["io"]];
+/** The folders that may touch the platform. The root entry leaves them out. */
+const EDGES = ["src/io/**", "src/run/parallel/**", "src/run/bullmq/**"];
+const KERNEL = "src/foundation/kernel/assembly/*.ts";
+const PLATFORM = {
+  regex: "^(node:|piscina|papaparse|bullmq|ioredis|vega|fflate|read-excel-file)",
+  message: "Only the edges may touch the platform.",
+};
 
-const floorRules = FLOORS.flatMap((floor, level) =>
-  floor.map((folder) => {
-    const barred = FLOORS.slice(level).flatMap((folders) => folders.filter((other) => other !== folder));
-    const patterns = [
-      {
-        regex: `^(\\.\\./)+(${barred.join("|")})/`,
-        message: `${folder} imports only from the floors below it.`,
-      },
-      ...(EDGES.includes(floor) ? [] : [{ regex: PLATFORM, message: "Only the edges may touch the platform." }]),
-    ];
-    return {
-      files: [`src/${folder}/**`],
-      rules: {
-        "no-restricted-imports": ["error", { patterns }],
-        "no-restricted-globals": [
-          "error",
-          ...(EDGES.includes(floor) ? [] : ["process", "Buffer", "console", "require"]),
-        ],
-      },
+const layerRules = LAYERS.flatMap((layer, level) =>
+  layer.flatMap((group) => {
+    const barred = LAYERS.slice(level).flatMap((groups) => groups.filter((other) => other !== group));
+    const upward = {
+      regex: `^(\\.\\./)+(${[...barred, "index\\.js"].join("|")})(/|$)`,
+      message: `${group} imports only from the layers below it.`,
     };
+    const files = [`src/${group}/**`];
+    return [
+      { files, rules: { "no-restricted-imports": ["error", { patterns: [upward] }] } },
+      {
+        files,
+        ignores: EDGES,
+        rules: {
+          "no-restricted-imports": ["error", { patterns: [upward, PLATFORM] }],
+          "no-restricted-globals": ["error", "process", "Buffer", "console", "require"],
+        },
+      },
+    ];
   }),
 );
 
@@ -62,5 +48,5 @@ export default defineConfig(
   },
   // AssemblyScript's own compiler checks its types. It can force a method to be inlined, but not a function.
   { files: [KERNEL], rules: { "@typescript-eslint/no-extraneous-class": "off" } },
-  floorRules,
+  layerRules,
 );

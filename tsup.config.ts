@@ -1,14 +1,18 @@
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { defineConfig } from "tsup";
 
 const { exports, version } = JSON.parse(readFileSync("package.json", "utf8")) as { exports: object; version: string };
 const modules = Object.keys(exports)
   .filter((subpath) => subpath !== "." && subpath !== "./package.json")
   .map((subpath) => subpath.slice(2));
+const folderOf = (name: string) =>
+  readdirSync("src")
+    .map((group) => `src/${group}/${name}`)
+    .find(existsSync);
 const publicEntries = {
   index: "src/index.ts",
-  ...Object.fromEntries(modules.map((name) => [name, `src/${name}/index.ts`])),
+  ...Object.fromEntries(modules.map((name) => [name, `${folderOf(name)}/index.ts`])),
 };
 
 // These files import dependencies that do not tree-shake. As entries they get chunks of their own, which a user's
@@ -25,9 +29,11 @@ for (const file of files.filter((name) => name.endsWith(".ts")).sort()) {
 export default defineConfig({
   entry: {
     ...publicEntries,
-    ...Object.fromEntries(heavy.map((name) => [`internal/${name.split("/")[1]}`, `src/numerics/${name}.ts`])),
-    cli: "src/cli/main.ts",
-    "internal/worker": "src/parallel/worker.ts",
+    ...Object.fromEntries(
+      heavy.map((name) => [`internal/${name.split("/")[1]}`, `src/foundation/numerics/${name}.ts`]),
+    ),
+    cli: "src/io/cli/main.ts",
+    "internal/worker": "src/run/parallel/worker.ts",
   },
   format: ["esm", "cjs"],
   target: "es2022",

@@ -17,8 +17,8 @@ export default defineConfig({
   test: {
     maxWorkers: "100%",
     projects: [
-      project("unit", ["test/**/*.test.js"], ["test/bullmq/**", "test/package/**"]),
-      project("redis", ["test/bullmq/*.test.js"]),
+      project("unit", ["test/**/*.test.js"], ["test/run/bullmq/**", "test/package/**"]),
+      project("redis", ["test/run/bullmq/*.test.js"]),
       project("package", ["test/package/*.test.js"]),
     ],
   },

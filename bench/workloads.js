@@ -1,7 +1,7 @@
 // The benchmark's books. baseline.py receives them from here, so both sides run the very same numbers.
 import { defaultCurve, gaussianCopula, studentCopula, transitionMatrix } from "obligor";
 import { range } from "../docs/examples/books.js";
-import { GRADES, published } from "../test/ratings/published.js";
+import { GRADES, published } from "../test/parts/ratings/published.js";
 
 const frac = (x) => x - Math.floor(x);
 const spread = (i) => frac(0.6180339887498949 * i);

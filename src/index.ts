@@ -3,25 +3,25 @@
  *
  * @module obligor
  */
-export * from "./analytic/index.js";
-export type { SimulationOptions } from "./blocks/simulation.js";
-export * from "./contracts/index.js";
-export * from "./contributions/index.js";
-export * from "./copula/index.js";
-export * from "./creditRiskPlus/index.js";
-export * from "./curves/index.js";
-export * from "./cvaBounds/index.js";
-export * from "./fitting/index.js";
-export * from "./importanceSampling/index.js";
-export * from "./lossMetrics/index.js";
-export * from "./merton/index.js";
-export * from "./migration/index.js";
-export * from "./portfolio/index.js";
-export * from "./random/index.js";
-export * from "./ratings/index.js";
-export * from "./seasoning/index.js";
-export * from "./shards/index.js";
-export * from "./standardCds/index.js";
-export * from "./whatIf/index.js";
-export { ConvergenceError, InputError } from "./validation/errors.js";
-export type { Matrix, Numbers } from "./validation/types.js";
+export * from "./bankingBook/analytic/index.js";
+export type { SimulationOptions } from "./foundation/blocks/simulation.js";
+export * from "./tradingBook/contracts/index.js";
+export * from "./bankingBook/contributions/index.js";
+export * from "./parts/copula/index.js";
+export * from "./bankingBook/creditRiskPlus/index.js";
+export * from "./parts/curves/index.js";
+export * from "./tradingBook/cvaBounds/index.js";
+export * from "./bankingBook/fitting/index.js";
+export * from "./bankingBook/importanceSampling/index.js";
+export * from "./parts/lossMetrics/index.js";
+export * from "./bankingBook/merton/index.js";
+export * from "./bankingBook/migration/index.js";
+export * from "./bankingBook/portfolio/index.js";
+export * from "./foundation/random/index.js";
+export * from "./parts/ratings/index.js";
+export * from "./bankingBook/seasoning/index.js";
+export * from "./run/shards/index.js";
+export * from "./tradingBook/standardCds/index.js";
+export * from "./bankingBook/whatIf/index.js";
+export { ConvergenceError, InputError } from "./foundation/validation/errors.js";
+export type { Matrix, Numbers } from "./foundation/validation/types.js";

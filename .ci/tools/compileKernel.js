@@ -1,14 +1,14 @@
-// Compiles the kernel into src/kernel/binary.ts. With --check, fails if that file is out of date.
+// Compiles the kernel into src/foundation/kernel/binary.ts. With --check, fails if that file is out of date.
 import { readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
 
-const TARGET = "src/kernel/binary.ts";
+const TARGET = "src/foundation/kernel/binary.ts";
 // The kernel's own constants take the first page of memory; kernel/kernel.ts lays its arrays out after it.
 const FLAGS = "-O3 --enable simd --noAssert --runtime stub --importMemory --noExportMemory --initialMemory 1";
 
 let binary;
 const { error, stderr } = await asc.main(
-  ["src/kernel/assembly/index.ts", "--outFile", "kernel.wasm", ...FLAGS.split(" ")],
+  ["src/foundation/kernel/assembly/index.ts", "--outFile", "kernel.wasm", ...FLAGS.split(" ")],
   { writeFile: (_, contents) => void (binary = contents) },
 );
 if (error) throw new Error(stderr.toString());

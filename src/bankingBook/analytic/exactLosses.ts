@@ -1,0 +1,49 @@
+import { simulate } from "../../foundation/blocks/runner.js";
+import type { Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
+import type { Lattice } from "../../engine/convolution/lattice.js";
+import type { DiscreteLosses } from "../../parts/lossMetrics/distribution.js";
+import type { PortfolioOptions } from "../portfolio/book.js";
+import { checkKeys } from "../../foundation/validation/keys.js";
+import {
+  distributionMerger,
+  distributionRunner,
+  draftExact,
+  type ExactDraft,
+  type ExactPlan,
+  planExact,
+} from "./exactRun.js";
+
+/** The options of {@link exactLosses}. */
+export interface ExactLossesOptions extends PortfolioOptions, Pick<SimulationOptions, "onProgress"> {
+  /**
+   * The spacing of an even grid of losses, in money, of at most 10,000,000 points. A loss between two points is split
+   * between them, which keeps the mean; the 0.1% accuracy is then yours to ensure. By default the grid is chosen.
+   */
+  readonly lossUnit?: number;
+}
+
+export const exactLossSimulation: Simulation<ExactLossesOptions, ExactPlan, Lattice, DiscreteLosses, ExactDraft> = {
+  plan(options) {
+    checkKeys(options, ["portfolio", "copula", "lossUnit", "onProgress"], "exactLosses");
+    return draftExact(options, "exactLosses");
+  },
+  tune: (draft) => planExact(draft),
+  prepare: distributionRunner,
+  merge: distributionMerger,
+};
+
+/**
+ * The loss distribution of a one-factor Gaussian book, with no simulation: given the factor the borrowers are
+ * convolved, and the factor is integrated out. It takes fixed or beta LGD. The mean is kept, no probability is negative,
+ * and VaR and ES are within 0.1% from the median up. Losses that are whole multiples of one unit come out exactly.
+ *
+ * @throws {@link InputError} for any other copula, or a random exposure. The message names the function to use.
+ * @example
+ * ```ts
+ * const portfolio = Array.from({ length: 1001 }, (_, i) => ({ pd: 0.00332, ead: i ? 1 : 100, lgd: 1 }));
+ * valueAtRisk(exactLosses({ portfolio, copula: gaussianCopula({ correlation: 0.2 }) }), 0.9999).value; // 170
+ * ```
+ */
+export function exactLosses(options: ExactLossesOptions): DiscreteLosses {
+  return simulate(exactLossSimulation, options);
+}

@@ -1,0 +1,51 @@
+import { numberBorrowers } from "../../parts/copula/borrowers.js";
+import { checkCopula } from "../../parts/copula/copula.js";
+import { sum } from "../../foundation/numerics/vectors.js";
+import { checkPortfolio, type PortfolioOptions } from "../portfolio/book.js";
+import { checkExposure } from "../../parts/severity/checks.js";
+import { exposureMoments } from "../../parts/severity/severity.js";
+import { refuse } from "../../foundation/validation/checks.js";
+import { checkKeys } from "../../foundation/validation/keys.js";
+
+function indexOf(options: Omit<PortfolioOptions, "copula"> & Partial<PortfolioOptions>, caller: string): number {
+  checkKeys(options, ["portfolio", "copula"], caller);
+  checkPortfolio(options.portfolio);
+  const rows = Array.from(options.portfolio, (obligor) => {
+    const ead = checkExposure(obligor.ead, (key) => key);
+    return typeof ead === "number" ? ead : exposureMoments(ead)[0];
+  });
+  const { portfolio, copula } = options;
+  const borrower = copula?.borrowers && numberBorrowers(checkCopula(copula, portfolio.length, "portfolio").borrowers);
+  const exposures = new Float64Array(rows.length);
+  rows.forEach((exposure, i) => (exposures[borrower ? borrower[i] : i] += exposure));
+  const total = sum(exposures);
+  if (total === 0) refuse("The portfolio's total exposure", "above 0", total);
+  return sum(exposures.map((exposure) => (exposure / total) ** 2));
+}
+
+/**
+ * The Herfindahl index: the sum of the squares of each obligor's share of the exposure. Give the copula if it has
+ * `borrowers`, whose rows then count as one. A random exposure counts with its mean.
+ *
+ * @throws {@link InputError} for a bad obligor, or if the total exposure is 0.
+ * @example
+ * ```ts
+ * herfindahlIndex({ portfolio: [1, 3].map((ead) => ({ pd: 0.01, ead, lgd: 0.45 })) }); // 0.625
+ * ```
+ */
+export function herfindahlIndex(options: Omit<PortfolioOptions, "copula"> & Partial<PortfolioOptions>): number {
+  return indexOf(options, "herfindahlIndex");
+}
+
+/**
+ * The number of equal exposures that would be as concentrated as this book: 1 / {@link herfindahlIndex}.
+ *
+ * @throws {@link InputError} for a bad obligor, or if the total exposure is 0.
+ * @example
+ * ```ts
+ * effectiveNames({ portfolio: [1, 3].map((ead) => ({ pd: 0.01, ead, lgd: 0.45 })) }); // 1.6
+ * ```
+ */
+export function effectiveNames(options: Omit<PortfolioOptions, "copula"> & Partial<PortfolioOptions>): number {
+  return 1 / indexOf(options, "effectiveNames");
+}

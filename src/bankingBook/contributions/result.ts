@@ -1,0 +1,77 @@
+import { formatFixed, formatLevel } from "../../foundation/display/format.js";
+import { displayedAsTable } from "../../foundation/display/table.js";
+import { type Estimate, estimate, estimateWriter } from "../../parts/lossMetrics/estimate.js";
+
+/** One obligor's or one group's part of the risk, in money. */
+export interface Contribution {
+  /** The obligor's id, or `"#3"` for row 3 if it has none. For a group, its key. */
+  readonly id: string;
+  /** Its mean loss over the worst 1 - level of outcomes. */
+  readonly expectedShortfall: Estimate;
+  /**
+   * Its share of the loss on the paths within `window`, times VaR. The error is that of this smoothed figure: in a book
+   * of a few large names, the share at any one loss is all or nothing, and can lie far from it.
+   */
+  readonly valueAtRisk: Estimate;
+}
+
+/** Who causes the tail. It logs, and shows in a notebook, as a table of the ten largest. */
+export interface RiskContributions {
+  /** The confidence level, as a fraction. */
+  readonly level: number;
+  /** The total, to which the contributions to it sum. */
+  readonly expectedShortfall: Estimate;
+  /** The total, to which the contributions to it sum. */
+  readonly valueAtRisk: Estimate;
+  /** The least and the greatest loss of the paths that stand for "at VaR". */
+  readonly window: readonly [number, number];
+  /** In the order of the portfolio. */
+  readonly obligors: Contribution[];
+  /** If `groups` was given: one for each key, in order of first appearance. */
+  readonly groups?: Contribution[];
+  /** Those of the run, if it has any. */
+  readonly notes?: string[];
+}
+
+/** The largest in size, so that a large hedge is among them, from the highest to the lowest. */
+export function largestContributions(
+  rows: readonly Contribution[],
+  count: number,
+  measure: "expectedShortfall" | "valueAtRisk" = "expectedShortfall",
+): Contribution[] {
+  const largest = [...rows].sort((a, b) => Math.abs(b[measure].value) - Math.abs(a[measure].value)).slice(0, count);
+  return largest.sort((a, b) => b[measure].value - a[measure].value);
+}
+
+/** Rows for a table of contributions, with each one's share of `total`, the expected shortfall. */
+export function contributionRows(heading: string, rows: readonly Contribution[], total: number): string[][] {
+  const write = estimateWriter(rows.flatMap(({ expectedShortfall, valueAtRisk }) => [expectedShortfall, valueAtRisk]));
+  return [
+    [heading, "ES", "Std error", "Share", "VaR", "Std error"],
+    ...rows.map(({ id, expectedShortfall, valueAtRisk }) => [
+      id,
+      ...write(expectedShortfall).slice(0, 2),
+      total > 0 ? `${formatFixed((100 * expectedShortfall.value) / total, 1)}%` : "",
+      ...write(valueAtRisk).slice(0, 2),
+    ]),
+  ];
+}
+
+export function contributionsResult(result: RiskContributions): RiskContributions {
+  const { level, groups, obligors, expectedShortfall, notes } = result;
+  return displayedAsTable(
+    result,
+    `Largest contributions at ${formatLevel(level)}`,
+    () =>
+      contributionRows(
+        groups ? "Group" : "Obligor",
+        largestContributions(groups ?? obligors, 10),
+        expectedShortfall.value,
+      ),
+    notes,
+  );
+}
+
+export function exactContribution(id: string, toShortfall: number, toValueAtRisk: number): Contribution {
+  return { id, expectedShortfall: estimate(toShortfall), valueAtRisk: estimate(toValueAtRisk) };
+}

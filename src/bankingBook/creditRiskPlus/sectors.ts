@@ -1,0 +1,78 @@
+import { checkWeights } from "../../parts/copula/sectors.js";
+import type { Holdings } from "../portfolio/book.js";
+import type { Obligor } from "../../parts/severity/obligor.js";
+import {
+  checkLength,
+  checkNumber,
+  checkObject,
+  FRACTION,
+  labelOf,
+  refuse,
+  rowField,
+  show,
+  type Rule,
+} from "../../foundation/validation/checks.js";
+import { InputError } from "../../foundation/validation/errors.js";
+import { suggest } from "../../foundation/validation/keys.js";
+
+/** The options of {@link creditRiskPlusLosses}. */
+export interface CreditRiskPlusOptions {
+  /** From 1 to 10,000,000 obligors, with fixed exposures. Each PD is the mean of a Poisson number of defaults. */
+  readonly portfolio: readonly Obligor[];
+  /** For each row, the share of its PD that each sector moves. What they leave of 1 is its own risk. */
+  readonly weights: readonly Readonly<Record<string, number>>[];
+  /** The variance of each sector's factor, whose mean is 1. A default rate with a volatility of half its mean has 0.25. */
+  readonly sectorVariances: Readonly<Record<string, number>>;
+  /**
+   * CSFB's (1997) exposure bands, in money: each loss is rounded up to a multiple of this, and its PD scaled to keep the
+   * expected loss. By default there are no bands, and the grid is as fine as accuracy needs.
+   */
+  readonly lossUnit?: number;
+}
+
+/** The rows whose defaults one factor moves, each with the mean number that it gives. */
+export interface Sector {
+  readonly variance: number;
+  readonly rows: number[];
+  readonly intensities: number[];
+}
+
+const VARIANCE: Rule = { allows: (x) => x >= 0 && x <= 1000, description: "a number from 0 to 1000" };
+
+/** The sectors that have any loss. All that has no variance is one sector. */
+export function checkSectors(
+  { weights, sectorVariances, portfolio }: CreditRiskPlusOptions,
+  { pd, severity }: Holdings,
+): Sector[] {
+  checkObject(sectorVariances, "sectorVariances");
+  const own: Sector = { variance: 0, rows: [], intensities: [] };
+  const sectors = new Map<string, Sector>();
+  for (const [name, variance] of Object.entries(sectorVariances)) {
+    checkNumber(variance, VARIANCE, `sectorVariances[${show(name)}]`);
+    sectors.set(name, variance > 0 ? { variance, rows: [], intensities: [] } : own);
+  }
+  const checked = checkWeights(weights).weights;
+  checkLength(checked, pd.length, "weights", "portfolio");
+  checked.forEach((shares, row) => {
+    const add = (sector: Sector, share: number): void => {
+      if (!(share * pd[row] * severity.fixed[row] > 0)) return;
+      sector.rows.push(row);
+      sector.intensities.push(share * pd[row]);
+    };
+    let left = 1;
+    for (const [name, share] of Object.entries(shares)) {
+      const [sector, field] = [sectors.get(name), (): string => `weights[${row}][${show(name)}]`];
+      if (!sector)
+        throw new InputError(
+          `${field()} names a sector that is not in sectorVariances. ${suggest(name, sectors.keys())}`.trim(),
+        );
+      add(sector, checkNumber(share, FRACTION, field));
+      left -= share;
+    }
+    if (left < -1e-9) refuse(`The sum of ${labelOf("weights", row, portfolio[row].id)}`, "at most 1", 1 - left);
+    add(own, left > 1e-15 ? left : 0);
+    if (severity.random[row]?.ead)
+      refuse(rowField("portfolio", row, portfolio[row].id, "ead"), "a fixed amount in CreditRisk+", portfolio[row].ead);
+  });
+  return [...new Set([own, ...sectors.values()])].filter(({ rows }) => rows.length > 0);
+}

@@ -1,0 +1,75 @@
+import { type Run, type SimulationOptions, startRun } from "../../foundation/blocks/simulation.js";
+import { hashOf } from "../../foundation/numerics/hash.js";
+import { orderStatistics } from "../../foundation/numerics/sorting/orderStatistics.js";
+import { where } from "../../foundation/numerics/vectors.js";
+import { type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
+import { severityMoments } from "../../parts/severity/severity.js";
+import { labelOf } from "../../foundation/validation/checks.js";
+import { type Book, holdingsHash, type LgdModel, maximumLossOf, type PortfolioOptions } from "./book.js";
+import { floorsOf, modelled, type ModelledBook } from "./modelledBook.js";
+
+/** A run on a portfolio, as validation leaves it. */
+export interface BookDraft extends Run, Book {
+  /** The ids of the largest rows, by row, for notes. */
+  readonly labels: Record<number, string>;
+}
+
+/** Hashes, so that paths are never replayed on another book. */
+export interface Fingerprints {
+  readonly holdings: string;
+  readonly dependence: string;
+}
+
+/** The same run, ready for its blocks and its result. */
+export interface BookRun extends Run, Fingerprints {
+  readonly book: ModelledBook;
+  readonly range: { readonly maximumLoss: number; readonly minimumLoss?: number; readonly baseLoss?: number };
+  readonly rareLosses: RareLoss[];
+}
+
+/** What it takes, beside the book itself, to draw a run's paths again. */
+export interface Replay extends Omit<Run, "paths">, Fingerprints {
+  readonly lgdModel: LgdModel;
+}
+
+/** Ids are costly to send to a worker, and a note names only a large row. */
+const LABELLED = 256;
+
+export function draftRun(book: Book, options: PortfolioOptions & SimulationOptions): BookDraft {
+  const { mean, variance } = severityMoments(book.severity);
+  const size = mean.map((x, i) => (book.pd[i] > 0 && book.pd[i] < 1 ? x + 4 * Math.sqrt(variance[i]) : 0));
+  const [least] = orderStatistics(size, [Math.max(0, size.length - LABELLED)]);
+  const rows = [
+    ...where(size.length, (i) => size[i] > least),
+    ...where(size.length, (i) => size[i] === least).subarray(0, LABELLED),
+  ];
+  return {
+    ...book,
+    labels: Object.fromEntries(rows.map((i) => [i, labelOf("portfolio", i, options.portfolio[i].id)])),
+    ...startRun(options),
+  };
+}
+
+export function fingerprintsOf(book: Book): Fingerprints {
+  return { holdings: holdingsHash(book), dependence: hashOf(book.copula) };
+}
+
+export function bookRun(draft: BookDraft): BookRun {
+  const { key, paths, blockSize, labels } = draft;
+  const book = modelled(draft);
+  const label = (row: number): string => labels[book.rows[row]] ?? labelOf("portfolio", book.rows[row]);
+  const range = { maximumLoss: maximumLossOf(draft), ...floorsOf(book) };
+  return {
+    key,
+    paths,
+    blockSize,
+    book,
+    range,
+    rareLosses: rareLossesOf(book, paths, label),
+    ...fingerprintsOf(draft),
+  };
+}
+
+export function replayOf({ key, blockSize, holdings, dependence, book }: BookRun): Replay {
+  return { key, blockSize, holdings, dependence, lgdModel: book.downturn ? "frye-jacobs" : "independent" };
+}

@@ -1,0 +1,145 @@
+import type { FactorModel } from "../../parts/copula/factorModel.js";
+import { KernelMemory } from "../../foundation/kernel/kernel.js";
+import { SeededKernel } from "../../foundation/kernel/variates.js";
+import { addRow, isDense, type SparseRows } from "../../foundation/numerics/linear/sparseRows.js";
+import { extent } from "../../foundation/numerics/vectors.js";
+import { Draws } from "../../foundation/random/draws.js";
+
+/** Enough paths to pay for reading the matrix, and a power of two, as blocks are. */
+const DENSE_BATCH = 64;
+/** Columns of a dense product that are given one depth, which lets it skip the zeros of a triangle. */
+const BAND = 12;
+
+/**
+ * The factors of a few paths, in a kernel's memory, and the drivers that follow from them. A dense product is several
+ * times faster for many paths at once than for each alone.
+ */
+export class FactorBatch {
+  /** How many paths it holds. */
+  readonly size: number;
+  /** The path in hand. */
+  current = 0;
+  /** For each path: its factors, and its drivers followed by the values of the directions, if those are wanted. */
+  factors: Float64Array[] = [];
+  drivers: Float64Array[] = [];
+  private kernel!: SeededKernel;
+  private readonly stride: number;
+  private readonly outputs: number;
+  private readonly factorsAt: number;
+  private readonly driversAt: number;
+  private readonly mixing: number[];
+  private readonly combining?: number[];
+  private readonly depths?: number[];
+  private drawn = 0;
+
+  /** With `combined`, the value of each direction is found too. */
+  constructor(
+    private readonly memory: KernelMemory,
+    private readonly model: FactorModel,
+    combined: boolean,
+  ) {
+    const { drivers, directions } = model;
+    const placed = ({ start, column, value }: SparseRows): number[] =>
+      [start, column, value].map((list) => memory.place(list));
+    const plain =
+      directions.column.length === directions.height && directions.value.every((x) => Math.abs(x - 1) < 1e-15);
+    this.size = isDense(drivers) ? DENSE_BATCH : Math.max(1, Math.min(16, Math.floor(512 / drivers.width)));
+    this.stride = drivers.width + (isDense(drivers) ? drivers.width & 1 : 0);
+    this.combining = combined && !plain ? placed(directions) : undefined;
+    this.outputs = drivers.height + (this.combining ? directions.height : 0);
+    this.factorsAt = memory.reserve(8 * this.size * this.stride);
+    this.driversAt = memory.reserve(8 * this.size * this.outputs);
+    if (!isDense(drivers)) {
+      this.mixing = placed(drivers);
+      return;
+    }
+    this.mixing = [memory.reserve(8 * drivers.height * this.stride)];
+    const matrix = memory.floats(this.mixing[0], drivers.height * this.stride);
+    for (let row = 0; row < drivers.height; row++) addRow(drivers, row, 1, matrix, row * this.stride);
+    this.depths = Array.from({ length: Math.ceil(drivers.height / BAND) }, (_, band) => {
+      const [from, to] = [band * BAND, Math.min(drivers.height, (band + 1) * BAND)];
+      return extent(drivers.column.subarray(drivers.start[from], drivers.start[to]))[1] + 1;
+    });
+  }
+
+  /** Where the value of a direction lies among the drivers, if the batch is `combined`. */
+  readonly driverOf = (direction: number): number =>
+    this.combining ? this.model.drivers.height + direction : this.model.directions.column[direction];
+
+  /** Call this once the kernel has started. */
+  attach(kernel: SeededKernel): void {
+    const { memory, stride, outputs } = this;
+    this.kernel = kernel;
+    this.factors = Array.from({ length: this.size }, (_, k) =>
+      memory.floats(this.factorsAt + 8 * k * stride, this.model.drivers.width),
+    );
+    this.drivers = this.factors.map((_, k) => memory.floats(this.driversAt + 8 * k * outputs, outputs));
+  }
+
+  /** The address of the drivers of the path in hand. */
+  get address(): number {
+    return this.driversAt + 8 * this.current * this.outputs;
+  }
+
+  /** Finds the drivers of the first `count` paths, and takes the first in hand. */
+  mix(count: number): void {
+    const { mixing, combining, depths, factorsAt, driversAt, stride, outputs } = this;
+    const { loops } = this.kernel;
+    const { height } = this.model.drivers;
+    if (depths) this.memory.floats(driversAt, count * outputs).fill(0);
+    depths?.forEach((depth, band) => {
+      const first = band * BAND;
+      loops.multiply(
+        driversAt + 8 * first,
+        8 * outputs,
+        factorsAt,
+        mixing[0] + 8 * first * stride,
+        8 * stride,
+        count,
+        Math.min(BAND, height - first),
+        depth,
+        1,
+      );
+    });
+    for (let k = 0, at = driversAt; k < count; k++, at += 8 * outputs) {
+      if (!depths) loops.multiplySparse(at, mixing[0], mixing[1], mixing[2], height, factorsAt + 8 * k * stride);
+      if (combining)
+        loops.multiplySparse(
+          at + 8 * height,
+          combining[0],
+          combining[1],
+          combining[2],
+          this.model.directions.height,
+          at,
+        );
+    }
+    this.current = 0;
+    this.drawn = count;
+  }
+
+  /** Fills the factors of the first `count` paths with standard normals. */
+  fill(draws: Draws, count: number): void {
+    this.kernel.follow(draws);
+    this.kernel.loops.fillNormals(this.factorsAt, count * this.stride);
+  }
+
+  /** Takes the next path in hand, or returns false if there is none. No path is carried from one block to another. */
+  advance(draws: Draws): boolean {
+    return !this.kernel.follow(draws) && ++this.current < this.drawn;
+  }
+
+  /** Takes a new path of standard normal factors in hand. */
+  next(draws: Draws): void {
+    if (this.advance(draws)) return;
+    this.fill(draws, this.size);
+    this.mix(this.size);
+  }
+}
+
+/** A batch with a kernel of its own, which finds the value of each direction. */
+export function standaloneBatch(model: FactorModel): FactorBatch {
+  const memory = new KernelMemory();
+  const batch = new FactorBatch(memory, model, true);
+  batch.attach(new SeededKernel(memory));
+  return batch;
+}

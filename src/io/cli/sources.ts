@@ -1,0 +1,84 @@
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync } from "node:fs";
+import { isArchive, isOldWorkbook } from "../csv/cells/decode.js";
+import type { TableData } from "../csv/cells/source.js";
+import { show } from "../../foundation/validation/checks.js";
+import { InputError } from "../../foundation/validation/errors.js";
+import { checkChoice } from "../../foundation/validation/keys.js";
+import { openSheets } from "../xlsx/sheets.js";
+
+/** Where an input came from, for the record. */
+export interface Source {
+  /** As the user wrote it, with the sheet of a workbook. */
+  readonly name: string;
+  readonly path: string;
+  readonly sha256: string;
+}
+
+export interface Loaded<T> {
+  readonly value: T;
+  readonly source: Source;
+  readonly notes: string[];
+}
+
+/** The reasons of more sheets than this would be too long to read. */
+const MOST_REASONS = 3;
+
+/** What `read` gives, or why it refused. */
+function attempt<T>(read: () => T): T | InputError {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+}
+
+/** The sheet that was named, or else the only one that `read` accepts. */
+async function readSheet<T>(bytes: Uint8Array, wanted: string | undefined, read: (data: TableData) => T) {
+  const sheets = await openSheets(bytes);
+  if (wanted !== undefined) checkChoice(wanted, [...sheets.keys()], "The sheet");
+  const tried = [...sheets]
+    .filter(([name, { empty }]) => (wanted === undefined ? !empty : name === wanted))
+    .map(([name, { cells }]) => ({ name, value: attempt(() => read(cells())) }));
+  const sound = tried.filter((each): each is { name: string; value: T } => !(each.value instanceof InputError));
+  const list = (some: { name: string }[]): string => some.map(({ name }) => show(name)).join(", ");
+  if (sound.length > 1) throw new InputError(`The sheets ${list(sound)} could each be meant. Name one, as FILE#SHEET.`);
+  if (sound.length === 0 && tried.length > MOST_REASONS) {
+    throw new InputError(
+      `None of the sheets ${list(tried)} can be read as it is. To see why, name one, as FILE#SHEET.`,
+    );
+  }
+  if (sound.length === 0) {
+    const reasons = tried.map(({ name, value }) =>
+      (value as InputError).message.replace(/^(?!Sheet )/, () => `Sheet ${show(name)}: `),
+    );
+    throw new InputError(reasons.join(" ") || "The workbook is empty.");
+  }
+  const others = tried.filter((each) => each !== sound[0]);
+  const notes = others.length > 0 ? [`The sheet ${list(sound)} was read, and not ${list(others)}.`] : [];
+  return { ...sound[0], notes };
+}
+
+/** Reads a CSV file or a sheet of a workbook. With `named`, a refusal says which file it is about. */
+export async function load<T>(
+  given: string,
+  read: (data: TableData) => T,
+  { sheet, named }: { readonly sheet?: string; readonly named?: boolean },
+): Promise<Loaded<T>> {
+  const [, path = given, wanted = sheet] = (!existsSync(given) && /^(.*\.xls[xm])#(.+)$/is.exec(given)) || [];
+  if (sheet !== undefined && wanted !== sheet)
+    throw new InputError(`--sheet is ${show(sheet)}, but ${given} names another.`);
+  const bytes = readFileSync(path);
+  const source = { name: path, path, sha256: createHash("sha256").update(bytes).digest("hex") };
+  try {
+    if (isArchive(bytes) || isOldWorkbook(bytes)) {
+      const { name, value, notes } = await readSheet(bytes, wanted, read);
+      return { value, source: { ...source, name: `${path}#${name}` }, notes };
+    }
+    if (wanted !== undefined) throw new InputError(`The file is not a workbook, so it has no sheet ${show(wanted)}.`);
+    return { value: read(bytes), source, notes: [] };
+  } catch (error) {
+    throw named && error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
+  }
+}

@@ -1,0 +1,59 @@
+import { checkLgd } from "../../../parts/severity/checks.js";
+import type { Lgd } from "../../../parts/severity/obligor.js";
+import {
+  checkId,
+  checkNumber,
+  checkObject,
+  FRACTION,
+  MONEY,
+  refuse,
+  show,
+} from "../../../foundation/validation/checks.js";
+import { checkChoice, checkKeys } from "../../../foundation/validation/keys.js";
+import { checkTextOptions, TEXT_KEYS, type TextOptions } from "../cells/source.js";
+import { type ColumnUnit, POWERS } from "../cells/units.js";
+import { type ColumnMap, FIELDS, FRACTIONS, type PortfolioField } from "./headers.js";
+
+/** The options of {@link readPortfolio}. Most files need none. */
+export interface ReadPortfolioOptions extends TextOptions {
+  /** The header of a field's column, where it is not a usual one, or `null` to read no column for the field. */
+  readonly columns?: ColumnMap;
+  /** The value for every row, where the file has no such column. An empty cell is still an error. */
+  readonly defaults?: {
+    readonly pd?: number;
+    readonly ead?: number;
+    readonly lgd?: Lgd;
+    readonly correlation?: number;
+  };
+  /** The unit of a column of fractions. By default it is the one in the header, as in "PD (%)", or else none. */
+  readonly units?: Readonly<
+    Partial<Record<Exclude<PortfolioField, "id" | "ead" | "sector" | "borrower" | "rating">, ColumnUnit>>
+  >;
+  /** The PD of each grade, as a fraction. PDs then come from the rating column, whatever its case and spaces. */
+  readonly ratings?: Readonly<Record<string, number>>;
+  /** What to do with a row that seems to be a total of others: `"refuse"`, the default, or `"keep"` it as an obligor. */
+  readonly totals?: "refuse" | "keep";
+}
+
+export function checkOptions(options: ReadPortfolioOptions): void {
+  checkKeys(options, ["columns", "defaults", "units", "ratings", "totals", ...TEXT_KEYS], "readPortfolio");
+  const { columns = {}, defaults = {}, units = {}, ratings, totals = "refuse" } = options;
+  checkKeys(columns, FIELDS, "columns");
+  for (const field of FIELDS) checkId(columns[field] ?? field, `columns.${field}`);
+  checkKeys(defaults, ["pd", "ead", "lgd", "correlation"], "defaults");
+  for (const field of ["pd", "ead", "correlation"] as const) {
+    if (defaults[field] !== undefined)
+      checkNumber(defaults[field], field === "ead" ? MONEY : FRACTION, `defaults.${field}`);
+  }
+  if (defaults.lgd !== undefined) checkLgd(defaults.lgd, (key) => `defaults.${key}`);
+  checkKeys(units, FRACTIONS, "units");
+  for (const field of FRACTIONS) checkChoice(units[field] ?? "bp", Object.keys(POWERS), `units.${field}`);
+  checkChoice(totals, ["refuse", "keep"], "totals");
+  checkTextOptions(options);
+  if (ratings === undefined) return;
+  checkObject(ratings, "ratings");
+  if (Object.keys(ratings).length === 0) refuse("ratings", "a plain object with a PD for each grade", ratings);
+  for (const [grade, pd] of Object.entries(ratings)) checkNumber(pd, FRACTION, `ratings[${show(grade)}]`);
+  if (columns.pd) refuse("columns.pd", "left out when ratings is given", columns.pd);
+  if (defaults.pd !== undefined) refuse("defaults.pd", "left out when ratings is given", defaults.pd);
+}

@@ -1,0 +1,120 @@
+import { show } from "../../../foundation/validation/checks.js";
+import { InputError } from "../../../foundation/validation/errors.js";
+import { countNumerals, isFilled, lineOf, placeOf, type Row, type Table } from "../cells/rows.js";
+import type { Grid } from "../cells/source.js";
+import { DELIMITERS, refuseBrokenQuotes, split } from "../cells/split.js";
+
+/** How many columns a row would name, were it the header. */
+type Score = (cells: string[]) => number;
+
+/** A table, and the rows above its header. */
+export interface TitledTable extends Table {
+  readonly titles: Row[];
+}
+
+/** The header must be among this many first lines. */
+const HEADER_REACH = 100;
+
+function refuseHeadless(first: string, hint = "Add one, or name the columns with the columns option."): never {
+  throw new InputError(`${first}, and no header with columns such as pd, ead and lgd follows. ${hint}`);
+}
+
+/** The header is the early line that, under some delimiter, scores best. */
+function tableOfText(text: string, given: string | undefined, score: Score): TitledTable {
+  const head = text.split("\n", HEADER_REACH);
+  const delimiters = given ? [given] : DELIMITERS;
+  let best = { score: 0, index: 0, delimiter: "" };
+  head.forEach((line, index) => {
+    // A header's quoted cell may be wrapped over a few lines.
+    const lines = line.includes('"') ? head.slice(index, index + 8).join("\n") : line;
+    for (const delimiter of delimiters) {
+      const [row] = split(lines, delimiter).rows;
+      const found = row ? score(row.cells) : 0;
+      if (found > best.score) best = { score: found, index, delimiter };
+    }
+  });
+  if (best.score === 0) {
+    const named = head.length === 1 && /\.(csv|txt|tsv|xlsx)$/i.test(text);
+    refuseHeadless(`Line 1 is ${show(head[0])}`, named ? "Pass the file's contents, not its name." : undefined);
+  }
+  const { index, delimiter } = best;
+  const offset = head.slice(0, index).reduce((total, line) => total + line.length + 1, 0);
+  const parsed = split(text.slice(offset), delimiter, index + 1);
+  const [header, ...rows] = parsed.rows.filter(isFilled);
+  refuseBrokenQuotes(parsed, header);
+  // What lies above may be another table, with a delimiter of its own.
+  const titles = head.slice(0, index).flatMap((line, i) => {
+    const readings = [delimiter, ...delimiters].flatMap((each) => split(line, each, i + 1).rows);
+    return readings.sort((a, b) => countNumerals(b) + score(b.cells) - countNumerals(a) - score(a.cells)).slice(0, 1);
+  });
+  return { noun: "Line", titles: titles.filter(isFilled), header, rows, delimiter };
+}
+
+function tableOfGrid({ noun, rows }: Grid, score: Score): TitledTable {
+  if (rows.length === 0) throw new InputError("The data is empty.");
+  const scores = noun === "Record" ? [1] : rows.slice(0, HEADER_REACH).map(({ cells }) => score(cells));
+  const index = scores.indexOf(Math.max(...scores));
+  if (scores[index] === 0) refuseHeadless(`Row ${rows[0].line} starts with ${show(rows[0].cells.find(Boolean))}`);
+  return { noun, titles: rows.slice(0, index), header: rows[index], rows: rows.slice(index + 1) };
+}
+
+function refuseSecondTable(table: Table, first: Row, second: Row): never {
+  const fix = "Keep one table to a file, under one header.";
+  throw new InputError(`${placeOf(table, second)} is a second header, after that on ${lineOf(table, first)}. ${fix}`);
+}
+
+/** Only the table under the header is read, so there must be no other, above it or below. */
+function checkAlone(table: TitledTable, score: Score, notes: string[]): void {
+  const { titles, header, rows } = table;
+  const isHeader = (row: Row): boolean => countNumerals(row) === 0 && score(row.cells) >= 2;
+  titles.forEach((row, i) => {
+    const next = titles[i + 1];
+    if (next && isHeader(row) && countNumerals(next) > 0) refuseSecondTable(table, row, header);
+    if (row.cells.length !== rows[0].cells.length || countNumerals(row) < 3) return;
+    throw new InputError(`${placeOf(table, row)} looks like data, but the header is on ${lineOf(table, header)}.`);
+  });
+  const heads = (row?: Row): boolean =>
+    row !== undefined && countNumerals(row) === 0 && row.cells.filter(Boolean).length > 1 && score(row.cells) > 0;
+  const figures = titles.find((row, i) => countNumerals(row) >= (heads(titles[i - 1]) ? 1 : 2));
+  if (figures) notes.push(`${placeOf(table, figures)} has numbers, but is above the header, and was not read.`);
+  const wordy = rows.filter(({ cells }) => !cells.some((cell) => /^[^\p{L}]*\d[^\p{L}]*$/u.test(cell)));
+  const second = wordy
+    .slice(0, HEADER_REACH)
+    .find((row) => isHeader(row) && 2 * score(row.cells) > score(header.cells));
+  if (second) refuseSecondTable(table, header, second);
+}
+
+/** A row of another length than the header has lost or gained a delimiter, and its cells may have moved. */
+function checkWidths(table: Table): void {
+  const { header, rows, delimiter } = table;
+  const width = header.cells.findLastIndex((cell) => cell !== "") + 1;
+  // Empty cells at the end are padding, unless they could be the last column's own blanks, pushed along.
+  const padded =
+    rows.every(({ cells }) => cells.length === rows[0].cells.length) || rows.every(({ cells }) => cells[width - 1]);
+  for (const row of rows) {
+    const { length } = row.cells;
+    if (length === width && (padded || length <= header.cells.length)) continue;
+    const counts = `the row has ${length} cell${length > 1 ? "s" : ""}, but the header has ${width}`;
+    if (length < width) throw new InputError(`${placeOf(table, row, length)} is missing: ${counts}.`);
+    const spills = row.cells.some((cell, column) => column >= width && cell !== "");
+    if (!spills && (padded || length <= header.cells.length)) continue;
+    const hint = delimiter ? `Put quotes round any cell that holds ${show(delimiter)}.` : "Give it one, or clear it.";
+    throw new InputError(`${placeOf(table, row, width)} has no header: ${counts}. ${hint}`);
+  }
+}
+
+/** Finds the header and the rows under it. */
+export function readTable(
+  source: string | Grid,
+  delimiter: string | undefined,
+  score: Score,
+  notes: string[],
+): TitledTable {
+  const table = typeof source === "string" ? tableOfText(source, delimiter, score) : tableOfGrid(source, score);
+  if (table.rows.length === 0) {
+    throw new InputError(`The file has a header on ${lineOf(table, table.header)}, but no rows below it.`);
+  }
+  checkAlone(table, score, notes);
+  checkWidths(table);
+  return table;
+}

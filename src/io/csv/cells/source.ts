@@ -1,0 +1,91 @@
+import { checkOptional, isObject, refuse } from "../../../foundation/validation/checks.js";
+import { InputError } from "../../../foundation/validation/errors.js";
+import { checkChoice } from "../../../foundation/validation/keys.js";
+import { decode } from "./decode.js";
+import { type Cell, clean, isFilled, type Row, type RowNoun } from "./rows.js";
+
+/**
+ * A table in any of its usual forms: the text or bytes of a CSV file; rows of cells, such as a sheet from
+ * `readWorkbook`; or records, such as a database or a data frame gives, whose keys are the headers.
+ */
+export type TableData = string | Uint8Array | ArrayBuffer | readonly (readonly Cell[])[] | readonly object[];
+
+/** The options that settle what a file's text leaves open. */
+export interface TextOptions {
+  /** By default, the one under which every number in the file can be read. */
+  readonly decimal?: "." | ",";
+  /** By default, whichever of comma, semicolon, tab and bar splits the table. */
+  readonly delimiter?: string;
+  /** For bytes with no byte-order mark. By default UTF-8, or Windows-1252 if they are not valid UTF-8. */
+  readonly encoding?: string;
+}
+
+export const TEXT_KEYS = ["decimal", "delimiter", "encoding"];
+
+export function checkTextOptions({ decimal = ".", delimiter = ",", encoding }: TextOptions): void {
+  checkChoice(decimal, [".", ","], "decimal");
+  if (typeof delimiter !== "string" || !/^[^"\r\n]$/.test(delimiter)) refuse("delimiter", "one character", delimiter);
+  checkOptional(encoding, "string", "encoding");
+}
+
+/** Rows that came as rows, without the empty ones. An empty record is kept, as it is no mere gap. */
+export interface Grid {
+  readonly noun: RowNoun;
+  readonly rows: Row[];
+}
+
+function textOf(value: unknown): string {
+  if (value === null || value === undefined) return "";
+  if (value instanceof Date) return (value.toJSON() ?? "").replace("T00:00:00.000Z", "");
+  // Database drivers give decimals and ids as objects that print themselves. Plain objects and lists are no numbers.
+  const { toString } = value as { toString?: () => string };
+  if (Array.isArray(value) || typeof toString !== "function") return "[object]";
+  return clean(toString.call(value));
+}
+
+function rowOf(values: readonly unknown[], line: number, width: number): Row {
+  const cells = new Array<string>(width);
+  for (let column = 0; column < width; column++) cells[column] = textOf(values[column]);
+  return { line, cells, values };
+}
+
+function gridOf(list: readonly unknown[]): Grid {
+  const first = list.find((item) => item !== undefined);
+  if (first === undefined) throw new InputError("The data has no rows.");
+  if (Array.isArray(first)) {
+    // A sparse list has holes for its empty rows.
+    const lists = Array.from(list, (row = [], i) =>
+      Array.isArray(row) ? (row as unknown[]) : refuse(`data[${i}]`, "a list of cells, as the first row is", row),
+    );
+    const width = lists.reduce((most, row) => Math.max(most, row.length), 0);
+    return { noun: "Row", rows: lists.map((row, i) => rowOf(row, i + 1, width)).filter(isFilled) };
+  }
+  const keys = new Set<string>();
+  const records = Array.from(list, (record, i) => {
+    if (!isObject(record))
+      refuse(`data[${i}]`, i ? "a record, as the first is" : "a record or a list of cells", record);
+    for (const key of Object.keys(record as object)) keys.add(key);
+    return record as Record<string, unknown>;
+  });
+  const header = [...keys];
+  const valuesOf = (record: Record<string, unknown>): unknown[] => header.map((key) => record[key]);
+  const rows = [header, ...records.map(valuesOf)].map((values, line) => rowOf(values, line, header.length));
+  return { noun: "Record", rows };
+}
+
+/** The data as text that is still to be split, or as rows. */
+export function openSource(data: TableData, encoding: string | undefined, notes: string[]): string | Grid {
+  if (Array.isArray(data)) return gridOf(data);
+  const text = decode(typeof data === "string" ? data : bytesOf(data, "data", SOURCES), encoding, notes);
+  if (text.trim() === "") throw new InputError("The file is empty.");
+  return text;
+}
+
+const SOURCES = "text, bytes, a list of rows or a list of records";
+
+export function bytesOf(data: unknown, field: string, allowed: string): Uint8Array {
+  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  if (/ArrayBuffer/.test(Object.prototype.toString.call(data))) return new Uint8Array(data as ArrayBuffer);
+  const sheets = allowed === SOURCES && isObject(data) && Object.values(data as object).some(Array.isArray);
+  return refuse(field, allowed, data, sheets ? "Pass one sheet of a workbook, or the rows of a query's result." : "");
+}

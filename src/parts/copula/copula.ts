@@ -1,0 +1,205 @@
+import { dot } from "../../foundation/numerics/vectors.js";
+import {
+  checkLabels,
+  checkLength,
+  checkList,
+  checkNumber,
+  checkNumbers,
+  checkObject,
+  FINITE,
+  FRACTION,
+  isList,
+  refuse,
+  type Rule,
+} from "../../foundation/validation/checks.js";
+import { InputError } from "../../foundation/validation/errors.js";
+import { checkKeys } from "../../foundation/validation/keys.js";
+import type { Matrix, Numbers } from "../../foundation/validation/types.js";
+import { checkBorrowers } from "./borrowers.js";
+import { checkCorrelationMatrix } from "./correlationMatrix.js";
+import {
+  checkSectorCorrelation,
+  checkWeights,
+  type FactorWeights,
+  type SectorMatrix,
+  weightVariance,
+} from "./sectors.js";
+
+/**
+ * How names depend on each other. Lists are in the order of the portfolio, loans or names that the copula is used
+ * with. `correlation` is always asset correlation, and a loading is its square root.
+ *
+ * - `{ correlation }`: one factor. Names i and j have correlation sqrt(c_i c_j). A single number fits any size.
+ * - `{ correlation, sectors, sectorCorrelation }`: a factor for each sector. Across sectors, that correlation is
+ *   multiplied by the correlation of the two sector factors.
+ * - `{ loadings, factorCorrelation? }`: a row of loadings for each name, on factors that are independent by default.
+ * - `{ correlation, weights, sectorCorrelation }`: named weights on factors, such as a country and an industry. Each
+ *   row is scaled so that its factors explain `correlation` of its variance.
+ * - `{ matrix }`: the full asset correlation matrix, of at most 5,000 names.
+ *
+ * Every form takes `borrowers`, a key for each row. Rows with one key share one latent value, so they default together,
+ * or nested if their PDs differ. Their dependence must agree. Each row still draws its own exposure and LGD.
+ */
+export type Dependence = (
+  | { readonly correlation: number | Numbers }
+  | {
+      readonly correlation: number | Numbers;
+      readonly sectors: ArrayLike<string | number>;
+      readonly sectorCorrelation: number | SectorMatrix;
+    }
+  | { readonly loadings: Matrix; readonly factorCorrelation?: Matrix }
+  | {
+      readonly correlation: number | Numbers;
+      readonly weights: readonly FactorWeights[];
+      readonly sectorCorrelation: number | SectorMatrix;
+    }
+  | { readonly matrix: Matrix }
+) & { readonly borrowers?: ArrayLike<string | number> };
+
+/** A copula, as plain JSON-safe data. Make one with {@link gaussianCopula} or {@link studentCopula}. */
+export type Copula = Dependence &
+  ({ readonly kind: "gaussian" } | { readonly kind: "student"; readonly degreesOfFreedom: number });
+
+const FORM_KEYS = ["correlation", "sectors", "weights", "sectorCorrelation", "loadings", "factorCorrelation", "matrix"];
+const DEPENDENCE_KEYS = /* @__PURE__ */ FORM_KEYS.concat("borrowers");
+
+/** Below half a degree, the thresholds of small PDs leave the range of a double. */
+export const DEGREES: Rule = { allows: (x) => x >= 0.5, description: "a finite number, 0.5 or above" };
+
+function checkCorrelation(correlation: number | Numbers): number | number[] {
+  if (isList(correlation)) return Array.from(checkNumbers(correlation, FRACTION, "correlation"));
+  if (correlation < 0) {
+    refuse("correlation", FRACTION.description, correlation, "For negative dependence use loadings or matrix.");
+  }
+  return checkNumber(correlation, FRACTION, "correlation");
+}
+
+function checkLoadings(input: Matrix, factorInput: Matrix | undefined): Dependence {
+  const factorCorrelation =
+    factorInput === undefined ? undefined : checkCorrelationMatrix(factorInput, "factorCorrelation");
+  const loadings = Array.from(checkList(input, "loadings"), (given, i) => {
+    const row = Array.from(checkNumbers(given, FINITE, () => `loadings[${i}]`));
+    if (factorCorrelation) checkLength(row, factorCorrelation.length, `loadings[${i}]`, "factorCorrelation");
+    else checkLength(row, input[0].length, `loadings[${i}]`, "loadings[0]");
+    let variance = 0;
+    for (let f = 0; f < row.length; f++) {
+      if (row[f] !== 0) variance += row[f] * (factorCorrelation ? dot(factorCorrelation[f], row) : row[f]);
+    }
+    if (!(variance <= 1 + 1e-12)) refuse(`The variance that loadings[${i}] explains`, "at most 1", variance);
+    return row;
+  });
+  return factorCorrelation ? { loadings, factorCorrelation } : { loadings };
+}
+
+function checkNamedWeights(input: Extract<Dependence, { weights: unknown }>): Dependence {
+  const [correlation, { weights, used }] = [checkCorrelation(input.correlation), checkWeights(input.weights)];
+  if (isList(correlation)) checkLength(correlation, weights.length, "correlation", "weights");
+  // The keys of an object are text, so a factor that is listed as a number is known by its digits.
+  const given = input.sectorCorrelation;
+  const listed =
+    typeof given === "object" && isList(given?.sectors)
+      ? { ...given, sectors: checkLabels(given.sectors, "sectorCorrelation.sectors").map(String) }
+      : given;
+  const sectorCorrelation = checkSectorCorrelation(listed, used, "The weights' factor");
+  const varianceOf = weightVariance(sectorCorrelation);
+  const flat = weights.findIndex(
+    (row, i) => (typeof correlation === "number" ? correlation : correlation[i]) > 0 && varianceOf(row) === 0,
+  );
+  if (flat >= 0)
+    throw new InputError(`weights[${flat}] is empty or cancels out, so it cannot explain a correlation above 0.`);
+  return { correlation, weights, sectorCorrelation };
+}
+
+function checkForm(input: Dependence): Dependence {
+  const given = input as Partial<Record<string, unknown>>;
+  const form = FORM_KEYS.filter((key) => given[key] !== undefined).join(", ");
+  if ("matrix" in input && form === "matrix") return { matrix: checkCorrelationMatrix(input.matrix, "matrix") };
+  if ("loadings" in input && (form === "loadings" || form === "loadings, factorCorrelation")) {
+    return checkLoadings(input.loadings, input.factorCorrelation);
+  }
+  if ("correlation" in input && form === "correlation") return { correlation: checkCorrelation(input.correlation) };
+  if ("sectors" in input && form === "correlation, sectors, sectorCorrelation") {
+    const [correlation, sectors] = [checkCorrelation(input.correlation), checkLabels(input.sectors, "sectors")];
+    if (isList(correlation)) checkLength(correlation, sectors.length, "correlation", "sectors");
+    return {
+      correlation,
+      sectors,
+      sectorCorrelation: checkSectorCorrelation(input.sectorCorrelation, new Set(sectors)),
+    };
+  }
+  if ("weights" in input && form === "correlation, weights, sectorCorrelation") return checkNamedWeights(input);
+  throw new InputError(
+    "A copula takes { correlation }, { correlation, sectors, sectorCorrelation }, " +
+      `{ correlation, weights, sectorCorrelation }, { loadings, factorCorrelation? } or { matrix }, but was given { ${form} }.`,
+  );
+}
+
+/** A validated copy, in plain arrays. */
+function checkDependence(input: Dependence): Dependence {
+  const form = checkForm(input);
+  if (input.borrowers === undefined) return form;
+  const borrowers = checkLabels(input.borrowers, "borrowers");
+  checkLength(borrowers, sizeOf(form) ?? borrowers.length, "borrowers", "the rest of the copula");
+  checkBorrowers(form, borrowers);
+  return { ...form, borrowers };
+}
+
+/**
+ * The Gaussian copula: each name has a standard normal latent value, and defaults when it is low.
+ *
+ * @throws {@link InputError} if the dependence is not a valid correlation structure. Nothing is repaired; see
+ * {@link nearestCorrelation}.
+ * @example
+ * ```ts
+ * gaussianCopula({ correlation: 0.2, sectors: ["energy", "energy", "retail"], sectorCorrelation: 0.5 });
+ * ```
+ */
+export function gaussianCopula(dependence: Dependence): Copula {
+  const degrees = (dependence as { degreesOfFreedom?: unknown } | undefined)?.degreesOfFreedom;
+  if (degrees !== undefined) refuse("degreesOfFreedom", "left out of gaussianCopula", degrees, "Use studentCopula.");
+  checkKeys(dependence, DEPENDENCE_KEYS, "gaussianCopula");
+  return { kind: "gaussian", ...checkDependence(dependence) };
+}
+
+/**
+ * The Student t copula: Gaussian latent values, all divided by one sqrt(chi-square / `degreesOfFreedom`). Fewer
+ * degrees mean more joint defaults, even at a correlation of 0. PDs are unchanged.
+ *
+ * @throws {@link InputError} as {@link gaussianCopula} does, or if `degreesOfFreedom` is below 0.5.
+ * @example
+ * ```ts
+ * studentCopula({ correlation: 0.2, degreesOfFreedom: 5 });
+ * ```
+ */
+export function studentCopula(
+  options: Dependence & { readonly degreesOfFreedom: number },
+): Extract<Copula, { kind: "student" }> {
+  checkKeys(options, [...DEPENDENCE_KEYS, "degreesOfFreedom"], "studentCopula");
+  const degreesOfFreedom = checkNumber(options.degreesOfFreedom, DEGREES, "degreesOfFreedom");
+  return { kind: "student", degreesOfFreedom, ...checkDependence(options) };
+}
+
+/** How many names a copula is for, or undefined if it fits any number. */
+export function sizeOf(copula: Dependence): number | undefined {
+  if (copula.borrowers) return copula.borrowers.length;
+  if ("weights" in copula) return copula.weights.length;
+  if ("matrix" in copula) return copula.matrix.length;
+  if ("loadings" in copula) return copula.loadings.length;
+  if ("sectors" in copula) return copula.sectors.length;
+  return isList(copula.correlation) ? copula.correlation.length : undefined;
+}
+
+/** Validates a copula afresh, as it may have come from JSON, and that it fits the `size` rows of `field`. */
+export function checkCopula(input: Copula, size: number | undefined, field: string): Copula {
+  const allowed = "the result of gaussianCopula or studentCopula";
+  if (input?.kind !== "gaussian" && input?.kind !== "student") refuse("copula", allowed, input);
+  checkObject(input, "copula");
+  const { kind, ...rest } = input;
+  const copula =
+    kind === "gaussian" ? gaussianCopula(rest) : studentCopula(rest as Parameters<typeof studentCopula>[0]);
+  const rows = sizeOf(copula);
+  if (rows !== undefined && size !== undefined && rows !== size) {
+    throw new InputError(`copula is for ${rows} names, but ${field} has ${size}. They must match, in the same order.`);
+  }
+  return copula;
+}

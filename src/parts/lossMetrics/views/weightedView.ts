@@ -1,0 +1,126 @@
+import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
+import { extent, indices, sum } from "../../../foundation/numerics/vectors.js";
+import type { WeightedLosses } from "../distribution.js";
+import { bounded, type Estimate, estimate, fromInterval, rescale, UNSEEN, Z95 } from "../estimate.js";
+import { sampleMean } from "./sampleMean.js";
+import { justAbove, term, type View } from "./view.js";
+
+/** Kish's (1965) effective sample size of the paths whose loss is at least `least`. */
+export function effectivePaths(losses: Float64Array, weights: Float64Array, least = -Infinity): number {
+  let total = 0;
+  let squares = 0;
+  for (let i = 0; i < losses.length; i++) {
+    if (losses[i] < least) continue;
+    total += weights[i];
+    squares += weights[i] * weights[i];
+  }
+  return squares > 0 ? (total * total) / squares : 0;
+}
+
+interface Weighed extends WeightedLosses {
+  readonly weights: Float64Array;
+  readonly unseenAbove: (loss: number) => number;
+  readonly probability: (from: number, to: number) => Estimate;
+}
+
+/** Importance-sampled paths with their weights, and the probabilities that they give. */
+export function weighed(input: WeightedLosses): Weighed {
+  const { strata, maximumLoss } = input;
+  const losses = input.losses instanceof Float64Array ? input.losses : Float64Array.from(input.losses);
+  const [n, weights] = [losses.length, input.logWeights.map(Math.exp)];
+
+  /** A bound on the probability of a gap above `loss` that no path hit, by the weight of the paths just below it. */
+  const unseenAbove = (loss: number): number => {
+    if (maximumLoss !== undefined && justAbove(loss) >= maximumLoss) return 0;
+    let [nearest, weight] = [-Infinity, 1];
+    for (let i = 0; i < n; i++) {
+      if (losses[i] > loss || losses[i] < nearest) continue;
+      weight = losses[i] > nearest ? weights[i] : Math.max(weight, weights[i]);
+      nearest = losses[i];
+    }
+    return Math.min(1, (UNSEEN * weight) / n);
+  };
+
+  const probability = (from: number, to: number): Estimate => {
+    const result = sampleMean({ losses, weights, strata }, term({ from, to, step: 1 }));
+    return result.value > 0 ? bounded(result, 0, 1) : fromInterval(0, 0, unseenAbove(from));
+  };
+
+  return { ...input, losses, weights, unseenAbove, probability };
+}
+
+/** The interval holds every loss at which the tail probability's own interval holds 1 - level. */
+export function weightedVar({ losses, weights, probability, minimumLoss = 0 }: Weighed, level: number): Estimate {
+  const n = losses.length;
+  const sorted = losses.slice().sort();
+  const share = 1 - level + Number.EPSILON;
+  const tails = new Map<number, Estimate>();
+  const firstWithin = (read: (tail: Estimate) => number): number =>
+    firstIndex(n, (i) => {
+      const tail = tails.get(sorted[i]) ?? probability(justAbove(sorted[i]), Infinity);
+      tails.set(sorted[i], tail);
+      return read(tail) <= share;
+    });
+  const rank = firstWithin((tail) => tail.value);
+  const lowRank = Math.min(
+    rank,
+    firstWithin((tail) => tail.interval[0]),
+  );
+  const highRank = Math.max(
+    rank,
+    firstWithin((tail) => tail.interval[1]),
+  );
+  // The true quantile may lie anywhere in the gap below the first loss that passes, unless paths pile up on it.
+  const piled = lowRank + 1 < n && sorted[lowRank + 1] <= justAbove(sorted[lowRank]);
+  const low = piled ? sorted[lowRank] : (sorted[lowRank - 1] ?? (sorted[0] < minimumLoss ? -Infinity : minimumLoss));
+  const bare = effectivePaths(losses, weights, sorted[rank]) < UNSEEN;
+  const high = bare ? Infinity : (sorted[highRank] ?? Infinity);
+  return estimate(sorted[rank], (high - low) / (2 * Z95), low, high);
+}
+
+/** Measures of importance-sampled paths. */
+export function weightedView(input: WeightedLosses): View {
+  const paths = weighed(input);
+  const {
+    losses,
+    weights,
+    strata,
+    unseenAbove,
+    probability,
+    maximumLoss,
+    minimumLoss = 0,
+    baseLoss = minimumLoss,
+  } = paths;
+  const [sample, largest] = [{ losses, weights, strata }, extent(losses)[1]];
+  return {
+    losses,
+    maximumLoss,
+    minimumLoss,
+    centre: () => baseLoss + sum(weights.map((weight, i) => weight * (losses[i] - baseLoss))) / (sum(weights) || 1),
+    varianceFactor: 1,
+    tailShare: (level) => 1 - level,
+    tailPaths: (_, quantile) => effectivePaths(losses, weights, -justAbove(-quantile)),
+    probabilities: (edges) => edges.slice(1).map((to, i) => probability(edges[i], to)),
+
+    mean(f, about = baseLoss) {
+      // The weights have a mean of 1, so a constant comes out of the sum exactly, and brings none of their noise.
+      const base = f(about);
+      const result = rescale(sampleMean(sample, base === 0 ? f : (loss) => f(loss) - base), 1, base);
+      if (result.standardError > 0 || maximumLoss === undefined || maximumLoss <= justAbove(largest)) return result;
+      return fromInterval(result.value, result.value, result.value + unseenAbove(largest) * (f(maximumLoss) - base));
+    },
+
+    quantile: (level) => weightedVar(paths, level),
+  };
+}
+
+/** VaR alone, without the many passes that its interval takes. */
+export function weightedQuantile(losses: Float64Array, logWeights: Float64Array, level: number): number {
+  const order = indices(losses.length).sort((a, b) => losses[b] - losses[a]);
+  let tail = 0;
+  const last = order.find((path) => (tail += Math.exp(logWeights[path]) / losses.length) > 1 - level);
+  return losses[last ?? order[order.length - 1]];
+}
+
+/** Weights that are worth fewer equal paths than this give errors that are themselves unsure. */
+export const FIT_PATHS = 30;

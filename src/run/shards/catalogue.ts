@@ -1,0 +1,99 @@
+import { exactLosses, exactLossSimulation } from "../../bankingBook/analytic/exactLosses.js";
+import type { Run, Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
+import {
+  priceSimulation,
+  type simulateContractPrice,
+} from "../../tradingBook/contracts/paths/simulateContractPrice.js";
+import { exactContributions, exactContributionSimulation } from "../../bankingBook/contributions/exactContributions.js";
+import {
+  migrationContributions,
+  migrationContributionSimulation,
+} from "../../bankingBook/contributions/migrationContributions.js";
+import { contributionSimulation, type riskContributions } from "../../bankingBook/contributions/riskContributions.js";
+import { exactSimulation, type exactPnl } from "../../tradingBook/cvaBounds/exactPnl.js";
+import { exposureProfile, exposureSimulation } from "../../tradingBook/cvaBounds/exposureProfile.js";
+import {
+  boundsSimulation,
+  marginalSimulation,
+  type marginalPnlBounds,
+  type pnlBounds,
+} from "../../tradingBook/cvaBounds/pnlBounds.js";
+import {
+  importanceSimulation,
+  type importanceSampleLosses,
+} from "../../bankingBook/importanceSampling/importanceSampleLosses.js";
+import { assetPathSimulation, type simulateAssetPaths } from "../../bankingBook/merton/assetPaths.js";
+import { firmLossSimulation, type simulateFirmLosses } from "../../bankingBook/merton/firmLosses.js";
+import { migrationSimulation, simulateMigrationLosses } from "../../bankingBook/migration/simulateMigrationLosses.js";
+import { lossSimulation, type simulateLosses } from "../../bankingBook/portfolio/simulateLosses.js";
+import {
+  seasoningSimulation,
+  type simulateSeasonedDefaults,
+} from "../../bankingBook/seasoning/simulateSeasonedDefaults.js";
+import { checkChoice } from "../../foundation/validation/keys.js";
+import { incrementalRisk, incrementalSimulation } from "../../bankingBook/whatIf/incrementalRisk.js";
+
+/** Every simulation, by name. Each can run on threads, on a cluster, or in shards. */
+export interface Simulations {
+  /** A portfolio's losses. */
+  simulateLosses: typeof simulateLosses;
+  /** Their far tail. */
+  importanceSampleLosses: typeof importanceSampleLosses;
+  /** Who causes that tail. */
+  riskContributions: typeof riskContributions;
+  /** The loss distribution with no simulation. */
+  exactLosses: typeof exactLosses;
+  /** Contributions with no simulation. */
+  exactContributions: typeof exactContributions;
+  /** What a deal adds. */
+  incrementalRisk: typeof incrementalRisk;
+  /** A rated book's mark-to-market losses. */
+  simulateMigrationLosses: typeof simulateMigrationLosses;
+  /** Who causes their tail. */
+  migrationContributions: typeof migrationContributions;
+  /** Loans through time. */
+  simulateSeasonedDefaults: typeof simulateSeasonedDefaults;
+  /** Firms' asset values. */
+  simulateAssetPaths: typeof simulateAssetPaths;
+  /** The losses that follow from those. */
+  simulateFirmLosses: typeof simulateFirmLosses;
+  /** A contract's price. */
+  simulateContractPrice: typeof simulateContractPrice;
+  /** Bounds on the P&L with counterparty risk. */
+  pnlBounds: typeof pnlBounds;
+  /** Their change from one more trade. */
+  marginalPnlBounds: typeof marginalPnlBounds;
+  /** What a counterparty would owe at each date. */
+  exposureProfile: typeof exposureProfile;
+  /** The P&L between those bounds. */
+  exactPnl: typeof exactPnl;
+}
+
+export type AnyOptions = Pick<SimulationOptions, "onProgress">;
+export type AnySimulation = Simulation<AnyOptions, Run, unknown, unknown, object>;
+
+export function catalogue(): Record<keyof Simulations, AnySimulation> {
+  return {
+    simulateLosses: lossSimulation,
+    importanceSampleLosses: importanceSimulation,
+    riskContributions: contributionSimulation,
+    exactLosses: exactLossSimulation,
+    exactContributions: exactContributionSimulation,
+    incrementalRisk: incrementalSimulation,
+    simulateMigrationLosses: migrationSimulation,
+    migrationContributions: migrationContributionSimulation,
+    simulateSeasonedDefaults: seasoningSimulation,
+    simulateAssetPaths: assetPathSimulation,
+    simulateFirmLosses: firmLossSimulation,
+    simulateContractPrice: priceSimulation,
+    pnlBounds: boundsSimulation,
+    marginalPnlBounds: marginalSimulation,
+    exposureProfile: exposureSimulation,
+    exactPnl: exactSimulation,
+  };
+}
+
+export function simulationNamed(name: keyof Simulations): AnySimulation {
+  const simulations = catalogue();
+  return simulations[checkChoice(name, Object.keys(simulations) as (keyof Simulations)[], "simulation")];
+}

@@ -1,0 +1,95 @@
+import { blockCount, fractionDone } from "../../foundation/blocks/runner.js";
+import type { Run } from "../../foundation/blocks/simulation.js";
+import type { AnyOptions, AnySimulation } from "./catalogue.js";
+import { WorkerLost } from "./failure.js";
+import type { BlockRange } from "./shards.js";
+import { planFrom, type Tuning } from "./tuning.js";
+
+/** One job's connection to whatever runs it. */
+export interface Session {
+  /** How many ranges to keep under way, and the most blocks to put in one. */
+  readonly width: number;
+  readonly longest: number;
+  /** Tunes the draft on a worker, if the simulation has that step. Later ranges run on the outcome. */
+  tune(): Promise<Tuning>;
+  run(range: BlockRange): Promise<unknown[]>;
+  /** Called once, however the job ends. */
+  close(): Promise<void> | void;
+}
+
+const ATTEMPTS = 3;
+
+/** The milliseconds for which merging may keep the caller's event loop. */
+const TURN = 10;
+
+const nextTurn = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
+
+async function withRetries<Result>(work: () => Promise<Result>, what: string, stopped: () => boolean): Promise<Result> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await work();
+    } catch (cause) {
+      if (!(cause instanceof WorkerLost) || stopped()) throw cause;
+      if (attempt === ATTEMPTS) throw new Error(`Workers died ${ATTEMPTS} times ${what}: ${cause.message}`, { cause });
+    }
+  }
+}
+
+/** Runs all of a plan's blocks, and hands their parts over in order as they come. */
+async function runBlocks(
+  plan: Run,
+  session: Session,
+  stopped: () => boolean,
+  take: (part: unknown, block: number) => void,
+): Promise<void> {
+  const blocks = blockCount(plan);
+  const waiting = new Map<number, unknown>();
+  let [sent, merged, merging] = [0, 0, Promise.resolve()];
+  // A late range lets many others through at once, so they are merged in turns.
+  const merge = async (): Promise<void> => {
+    for (let since = performance.now(); waiting.has(merged) && !stopped(); waiting.delete(merged++)) {
+      take(waiting.get(merged), merged);
+      if (performance.now() - since > TURN) since = await nextTurn().then(() => performance.now());
+    }
+  };
+  const lane = async (): Promise<void> => {
+    while (sent < blocks && !stopped()) {
+      // Ranges shrink toward the end, so that the workers finish together.
+      const from = sent;
+      const to = (sent += Math.min(session.longest, Math.ceil((blocks - sent) / (2 * session.width))));
+      const parts = await withRetries(() => session.run({ from, to }), `on blocks ${from} to ${to - 1}`, stopped);
+      parts.forEach((part, k) => waiting.set(from + k, part));
+      await (merging = merging.then(merge));
+    }
+  };
+  await Promise.all(Array.from({ length: session.width }, lane));
+}
+
+/** Has a draft tuned and its blocks run, and merges them. It stops at once on an error or an abort. */
+export async function dispatch(
+  simulation: AnySimulation,
+  draft: object,
+  options: AnyOptions,
+  session: Session,
+  signal: AbortSignal,
+): Promise<unknown> {
+  let ended = false;
+  const stopped = (): boolean => ended || signal.aborted;
+  const run = async (): Promise<unknown> => {
+    const plan = planFrom(draft, simulation.tune && (await withRetries(() => session.tune(), "while tuning", stopped)));
+    signal.throwIfAborted();
+    const merger = simulation.merge(plan, options);
+    await runBlocks(plan, session, stopped, (part, block) => {
+      merger.add(part, block * plan.blockSize);
+      options.onProgress?.(fractionDone(plan, block + 1));
+    });
+    signal.throwIfAborted();
+    return merger.finish();
+  };
+  const result = await new Promise((resolve, reject) => {
+    signal.addEventListener("abort", resolve);
+    run().then(resolve, reject);
+  }).finally(() => (ended = true));
+  signal.throwIfAborted();
+  return result;
+}

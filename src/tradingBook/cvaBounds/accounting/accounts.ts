@@ -1,0 +1,199 @@
+import { watchedPds } from "../../contracts/paths/defaultTimes.js";
+import { legsKey } from "../../contracts/terms/terms.js";
+import { dot, extent, sum } from "../../../foundation/numerics/vectors.js";
+import { risksOf } from "../paths.js";
+import {
+  HITS,
+  KNOWN_FLOWS,
+  REMAINING,
+  REMAINING_GAIN,
+  setSlot,
+  SPREAD_DOUBT,
+  UNKNOWN_FLOWS,
+  UNSETTLED,
+  VALUE_GAIN,
+  VALUE_GAP,
+  VALUE_LOSS,
+  type PnlPlan,
+} from "../plan.js";
+import { defaultersOf, type Party } from "../tradeBook.js";
+import { Figure, type SlotReader } from "./figure.js";
+
+const FIELDS = ["riskFree", "control", "failure", "lower", "upper", "exact", "tightLower", "tightUpper"] as const;
+const RISKY = /* @__PURE__ */ FIELDS.slice(2);
+
+/**
+ * The P&L with one counterparty or with all. `control` is the simulation's error in the risk-free values that are
+ * known. The others are what counterparty risk adds to `riskFree`.
+ */
+export type Account = Record<(typeof FIELDS)[number], Figure>;
+
+/** With fewer close-outs than this, their spread is unknown. */
+export const FEWEST_HITS = 10;
+
+/**
+ * The least and the most that the mean of V's positive part can exceed that of C's mean by. E[V] = E[C], so that is the
+ * mean of the smaller of V's two parts, and only it need come from the paths on which V is found.
+ */
+function smallerPart(field: SlotReader): [least: Figure, most: Figure] {
+  const [most, gap] = [field(field(REMAINING).value > 0 ? VALUE_LOSS : VALUE_GAIN), field(VALUE_GAP)];
+  // Each of these is known to be 0 or above.
+  return [gap.value <= 0 ? most : most.plus(gap.value < most.value ? gap : most, -1), most];
+}
+
+/**
+ * One set, ended by one party. A close-out amount x pays us g(x) = received * max(x, 0) + paid * min(x, 0), in place of
+ * the remaining flows C. The P&L has E[g(V)], with V the expected value of C at the default. By Jensen's inequality that
+ * lies between E[g(C)] and g(E[C]): Turnbull's (2005) equations 9 and 7 for a concave g, and 17 and 18 for a convex one.
+ * `payments` are the least and the greatest that one more payment of protection would add to the mean of C.
+ */
+function addCloseOut(
+  account: Account,
+  field: SlotReader,
+  party: Party,
+  ours: boolean,
+  weight: number,
+  payments: number[],
+): void {
+  const { received, paid } = party;
+  const [remaining, unsettled] = [field(REMAINING), field(UNSETTLED)];
+  remaining.doubt = field(SPREAD_DOUBT).value;
+  for (const key of RISKY) {
+    account[key].add(unsettled, -weight * (1 - (ours ? paid : received)));
+  }
+  account.failure.add(remaining, -weight);
+
+  const [byPath, byMean] = received <= paid ? [account.lower, account.upper] : [account.upper, account.lower];
+  byPath.add(remaining, weight * (paid - 1)).add(field(REMAINING_GAIN), weight * (received - paid));
+  byPath.doubt += weight * (received - paid) * remaining.doubt;
+  const slope = remaining.value > 0 ? received : paid;
+  // When the sign of E[C] is in doubt, so is the slope, and the error must allow for the worse one.
+  const unsigned = remaining.value ** 2 < 4 * remaining.variance;
+  byMean.add(remaining, weight * (slope - 1), weight * ((unsigned ? Math.min(received, paid) : slope) - 1));
+
+  const [least, most] = smallerPart(field);
+  const [lowest, highest] = weight * (received - paid) > 0 ? [least, most] : [most, least];
+  for (const [figure, part] of [
+    [account.exact, most],
+    [account.tightLower, lowest],
+    [account.tightUpper, highest],
+  ]) {
+    // These have no kink: the sign only chooses between two estimates of one mean.
+    figure.add(remaining, weight * (slope - 1));
+    figure.add(part, weight * (received - paid));
+  }
+
+  for (const payment of payments) {
+    for (const key of RISKY)
+      account[key].allowFor(payment * (key === "failure" ? 1 : 1 - (payment > 0 ? received : paid)));
+  }
+}
+
+/** The least and the greatest single payment of protection to us from some positions. Like contracts offset. */
+function paymentRange({ positions }: PnlPlan, members: readonly number[], pds: Float64Array): number[] {
+  const net = new Map<string, number>();
+  for (const { terms, sign } of members.map((i) => positions[i])) {
+    if (terms.kind === "custom") continue;
+    const key = members.length > 1 ? legsKey(terms) : "";
+    const largest = extent(terms.amounts.map((amount, k) => (pds[terms.names[k]] > 0 ? amount : 0)))[1];
+    net.set(key, (net.get(key) ?? 0) + sign * Math.min(terms.notional, largest));
+  }
+  return extent([0, ...net.values()]);
+}
+
+function openAccount({ batches }: PnlPlan): Account {
+  return Object.fromEntries(FIELDS.map((key) => [key, new Figure(batches)])) as Account;
+}
+
+/** Books each position's risk-free value, in closed form or from the paths, and the control that the paths give. */
+function bookRiskFree(plan: PnlPlan, read: SlotReader, accounts: readonly Account[], pds: Float64Array): void {
+  const { positions, pricing, paths, method } = plan;
+  positions.forEach(({ party, sign, counted }, i) => {
+    if (!counted) return;
+    const { value, valueError } = pricing[i];
+    const { riskFree, control } = accounts[party];
+    if (method === "conditional") riskFree.value += sign * (value ?? 0);
+    else {
+      control.value -= sign * (value ?? 0);
+      riskFree.doubt = control.doubt += sign * valueError;
+    }
+    if (method !== "none" && value !== undefined) return;
+    riskFree.unsure = paths < FEWEST_HITS;
+    for (const payment of paymentRange(plan, [i], pds)) riskFree.allowFor(payment / paths);
+  });
+  accounts.forEach(({ riskFree, control }, party) => {
+    riskFree.add(read(2 * party + UNKNOWN_FLOWS)).add(read(2 * party + KNOWN_FLOWS));
+    control.add(read(2 * party + KNOWN_FLOWS));
+  });
+}
+
+/** Books every close-out, and returns for each counterparty that has something to lose how many paths bear on it. */
+function bookCloseOuts(
+  plan: PnlPlan,
+  read: SlotReader,
+  accounts: readonly Account[],
+  pds: Float64Array,
+): Map<number, number> {
+  const { positions, sets, paths, method } = plan;
+  const pathWeights = new Map(
+    risksOf(plan).map(({ name, pd, share }) => [name, method === "conditional" ? pd / share : 1]),
+  );
+  const hits = new Map<number, number>();
+  sets.forEach((set, index) => {
+    // The change from one more trade depends on that trade's payments alone.
+    const counted = set.positions.filter((i) => positions[i].counted);
+    const payments = paymentRange(plan, counted, pds);
+    defaultersOf(plan, set).forEach((party, role) => {
+      const field: SlotReader = (offset) => read(setSlot(plan, index, role) + offset);
+      const unseen = payments.map((payment) => (payment * (pathWeights.get(party.name) ?? 0)) / paths);
+      addCloseOut(accounts[set.party], field, party, role === 1, set.weight, unseen);
+      if (!pathWeights.has(party.name) || (party.received === 1 && party.paid === 1) || set.weight < 0) return;
+      hits.set(set.party, (hits.get(set.party) ?? 0) + field(HITS).value * paths);
+    });
+  });
+  for (const { set, fields } of plan.solved) {
+    defaultersOf(plan, set).forEach((party, role) => {
+      const field: SlotReader = (offset) => Figure.known(fields[role][offset], plan.batches);
+      addCloseOut(accounts[set.party], field, party, role === 1, set.weight, []);
+    });
+  }
+  return hits;
+}
+
+function markIfFew(account: Account, hits: number): void {
+  for (const key of RISKY) account[key].unsure = hits < FEWEST_HITS - 0.5;
+}
+
+/** An account for each counterparty, and then one for all of them. */
+export function accountsOf(plan: PnlPlan, read: SlotReader): Account[] {
+  const [accounts, total] = [plan.counterparties.map(() => openAccount(plan)), openAccount(plan)];
+  const pds = watchedPds(
+    plan.market,
+    plan.positions.map(({ terms }) => terms),
+  );
+  bookRiskFree(plan, read, accounts, pds);
+  const hits = bookCloseOuts(plan, read, accounts, pds);
+  for (const account of accounts) for (const key of FIELDS) total[key].add(account[key]);
+  for (const [party, count] of hits) markIfFew(accounts[party], count);
+  if (hits.size > 0) markIfFew(total, sum([...hits.values()]));
+  return [...accounts, total];
+}
+
+/** How far apart the tight bounds are, as a share of Turnbull's. It is 0 where his already meet. */
+export function widthShare(plan: PnlPlan, read: SlotReader): number {
+  const { lower, upper, tightLower, tightUpper } = accountsOf(plan, read)[plan.counterparties.length];
+  const [wide, tight] = [Math.abs(upper.value - lower.value), tightUpper.value - tightLower.value];
+  return tight > 1e-9 * Math.abs(tightLower.value) ? Math.min(1, tight / wide) : 0;
+}
+
+/** Turnbull's (2005) section 4.3: a figure less beta times the control's error, at the beta of least variance. */
+export function controlled(figure: Figure, control: Figure): { figure: Figure; beta: number; varianceSaved: number } {
+  const beta = control.variance > 0 ? dot(figure.deviations, control.deviations) / control.variance : 0;
+  const result = figure.plus(control, -beta);
+  return { figure: result, beta, varianceSaved: figure.variance > 0 ? 1 - result.variance / figure.variance : 0 };
+}
+
+/** A figure of an account as the chosen method estimates it. */
+export function corrected({ method }: PnlPlan, { control }: Account, figure: Figure): Figure {
+  return method === "control-variate" ? controlled(figure, control).figure : figure;
+}

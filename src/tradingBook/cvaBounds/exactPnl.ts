@@ -1,0 +1,63 @@
+import { simulate } from "../../foundation/blocks/runner.js";
+import { startRun, type Simulation } from "../../foundation/blocks/simulation.js";
+import { factorModel } from "../../parts/copula/factorModel.js";
+import { oneFactorLoadings, refuseCopula } from "../../parts/copula/oneFactor.js";
+import type { Estimate } from "../../parts/lossMetrics/estimate.js";
+import { InputError } from "../../foundation/validation/errors.js";
+import { accountsOf, corrected } from "./accounting/accounts.js";
+import { batchMerger } from "./accounting/figure.js";
+import type { PnlOptions } from "./options.js";
+import { pnlPaths } from "./paths.js";
+import type { PnlDraft, PnlPlan } from "./plan.js";
+import { planSolved } from "./replacement/solvedSets.js";
+import { witnessesOf } from "./replacement/witnesses.js";
+import { checkTradeBook, CLOSE_OUT_KEYS } from "./tradeBook.js";
+
+/** An integral costs some thousands of variates, on one path in eight. */
+const INTEGRAL_WORK = 500;
+
+export const exactSimulation: Simulation<PnlOptions, PnlPlan, Float64Array, Estimate, PnlDraft> = {
+  plan(options) {
+    const book = checkTradeBook(options, "exactPnl", CLOSE_OUT_KEYS);
+    for (const { terms } of book.positions) {
+      if (terms.kind === "custom")
+        throw new InputError(`exactPnl cannot value the custom ${terms.field}. Use pnlBounds.`);
+    }
+    return { ...book, ...startRun(options) };
+  },
+
+  tune(book) {
+    const model = factorModel(book.market.copula, book.market.curveOf.length);
+    const names = book.sets.flatMap((set) => [...witnessesOf(book, set)]);
+    const loadings =
+      oneFactorLoadings(model, names) ?? refuseCopula(model, "exactPnl", 'pnlBounds with bounds: "tight"');
+    return { ...planSolved(book, model, Infinity, INTEGRAL_WORK), loadings };
+  },
+
+  prepare: pnlPaths,
+
+  merge: (plan) =>
+    batchMerger(plan, (read) => {
+      const total = accountsOf(plan, read)[plan.counterparties.length];
+      return corrected(plan, total, total.riskFree.plus(total.exact)).estimate();
+    }),
+};
+
+/**
+ * The P&L with counterparty risk itself, in money, which {@link pnlBounds} brackets. A close-out is valued on what is
+ * known when it happens: which of the set's reference entities and parties have defaulted and when, but not the factor.
+ * CDS on one name need quadrature alone, and have no sampling error. For any other set the history is simulated, and
+ * the value is integrated over the factor's posterior.
+ *
+ * @throws {@link InputError} unless the copula is one-factor Gaussian and no contract is custom.
+ * @example
+ * ```ts
+ * const names = [["Acme", 0.01], ["Dealer", 0.005]].map(([id, rate]) => ({ id, curve: flatHazard(rate), recovery: 0.35 }));
+ * const trades = [{ contract: cds({ reference: "Acme", notional: 1e6, maturity: 5 }), side: "buy", counterparty: "Dealer" }];
+ * const copula = gaussianCopula({ correlation: 0.25 });
+ * exactPnl({ trades, names, copula, discount: 0.02, paths: 1, rng: createRng(1) }).value; // -423.5
+ * ```
+ */
+export function exactPnl(options: PnlOptions): Estimate {
+  return simulate(exactSimulation, options);
+}

@@ -1,0 +1,116 @@
+import { inverseMillsRatio } from "../../../foundation/numerics/special/normal.js";
+import { addInto, dot, norm, tabulate, unit } from "../../../foundation/numerics/vectors.js";
+import { Draws } from "../../../foundation/random/draws.js";
+import { History } from "./history.js";
+
+/** Parts of the mixture: a share, and a shift toward more defaults in deviations. Rare payments lie that way. */
+const PARTS = [
+  [0.55, 0],
+  [0.3, 1.8],
+  [0.15, -1.2],
+] as const;
+/** A survival that is nearly a wall is softened to this sharpness, or the guide would be as narrow as its edge. */
+const SOFTEST_WALL = 4;
+
+/** The lower factor of a positive definite matrix, in place. */
+function factorise(matrix: Float64Array[]): void {
+  matrix.forEach((row, i) => {
+    for (let j = 0; j <= i; j++) {
+      let rest = row[j];
+      for (let k = 0; k < j; k++) rest -= row[k] * matrix[j][k];
+      row[j] = i === j ? Math.sqrt(Math.max(rest, 1e-6)) : rest / matrix[j][j];
+    }
+  });
+}
+
+/** Solves L x = b in place, or with `transposed` L' x = b. */
+function solve(lower: readonly Float64Array[], b: Float64Array, transposed: boolean): Float64Array {
+  for (let step = 0; step < b.length; step++) {
+    const i = transposed ? b.length - 1 - step : step;
+    const row = lower[i];
+    if (!transposed) for (let k = 0; k < i; k++) b[i] -= row[k] * b[k];
+    b[i] /= row[i];
+    if (transposed) for (let k = 0; k < i; k++) b[k] -= row[k] * b[i];
+  }
+  return b;
+}
+
+/**
+ * A law for the state that is near its posterior, and that depends on the history alone: Laplace's normal approximation,
+ * mixed with two shifted copies. How near it is changes the width of the bounds, but not their truth.
+ */
+export class Guide {
+  private readonly mode: Float64Array;
+  /** The factor of the precision. */
+  private readonly lower: Float64Array[];
+  /** The direction of more defaults, among the standard normals that make a draw. */
+  private readonly axis: Float64Array;
+
+  constructor(history: History) {
+    const { cohorts, basis, degrees } = history.model;
+    const size = basis.length + (degrees === undefined ? 0 : 1);
+    const mode = (this.mode = tabulate(size, (j) => Number(j === basis.length)));
+    const lower = (this.lower = Array.from(mode, (_, i) => new Float64Array(i + 1)));
+    const [gradient, slopes, worse] = [mode.slice(), mode.slice(), mode.slice()];
+    /** Sets `slopes` to those of the score by which a cohort's common term exceeds a latent value, and returns that. */
+    const scoreOf = (row: Float64Array, latent: number, sharpness: number): number => {
+      for (let j = 0; j < size; j++) slopes[j] = sharpness * (j < row.length ? row[j] : -latent);
+      return sharpness * (dot(row, mode) - latent * history.scaleOf(mode));
+    };
+    const addTerm = (pull: number, bend: number): void => {
+      for (let i = 0; i < size; i++) {
+        gradient[i] += pull * slopes[i];
+        if (slopes[i] !== 0) for (let j = 0; j <= i; j++) lower[i][j] += bend * slopes[i] * slopes[j];
+      }
+    };
+    // Newton's method on a concave function.
+    for (let round = 0, moved = Infinity; round < 20 && moved > 0.05; round++) {
+      const power = Math.max(1, history.power);
+      lower.forEach((row, j) => {
+        const scaled = j === basis.length;
+        gradient[j] = scaled ? power / mode[j] - (degrees as number) * mode[j] : -mode[j];
+        row.fill(0)[j] = scaled ? power / mode[j] ** 2 + (degrees as number) : 1;
+      });
+      for (const { cohort, latent } of history.sightings) addTerm(-scoreOf(cohort.row, latent, cohort.sharpness), 1);
+      worse.fill(0);
+      cohorts.forEach(({ row, sharpness }, c) => {
+        const [count, threshold] = [history.alive[c].length, history.thresholds[c]];
+        if (count === 0 || !Number.isFinite(threshold)) return;
+        const score = scoreOf(row, threshold, Math.min(sharpness, SOFTEST_WALL));
+        const ratio = inverseMillsRatio(Math.max(-30, score));
+        addTerm(count * ratio, count * ratio * (ratio + Math.max(-30, score)));
+        for (let j = 0; j < size; j++) worse[j] -= count * slopes[j];
+      });
+      factorise(lower);
+      moved = norm(solve(lower, gradient, false));
+      solve(lower, gradient, true);
+      const share = degrees === undefined ? 1 : Math.min(1, (0.8 * mode[size - 1]) / Math.max(0, -gradient[size - 1]));
+      for (let j = 0; j < size; j++) mode[j] += share * gradient[j];
+    }
+    this.axis = unit(solve(lower, worse, false));
+  }
+
+  /** The log of the density, up to a constant, at the state that these standard coordinates stand for. */
+  private logDensityAt(normals: Float64Array): number {
+    const along = dot(normals, this.axis);
+    let mixture = 0;
+    for (const [share, shift] of PARTS) mixture += share * Math.exp(shift * (along - shift / 2));
+    return Math.log(mixture) - dot(normals, normals) / 2;
+  }
+
+  logDensity(state: Float64Array): number {
+    const normals = new Float64Array(state.length);
+    this.lower.forEach((row, i) => row.forEach((x, j) => (normals[j] += x * (state[i] - this.mode[i]))));
+    return this.logDensityAt(normals);
+  }
+
+  /** Draws into `state`, and returns the log of the density there. */
+  draw(draws: Draws, state: Float64Array): number {
+    const choice = draws.uniform();
+    const shift = PARTS[choice < PARTS[0][0] ? 0 : choice < 1 - PARTS[2][0] ? 1 : 2][1];
+    for (let j = 0; j < state.length; j++) state[j] = draws.normal() + shift * this.axis[j];
+    const logDensity = state.length > 0 ? this.logDensityAt(state) : this.logDensity(state);
+    addInto(solve(this.lower, state, true), this.mode);
+    return logDensity;
+  }
+}

@@ -1,0 +1,93 @@
+import type { Market } from "../../contracts/terms/market.js";
+import { addDirection, sharpnessOf, type FactorModel } from "../../../parts/copula/factorModel.js";
+import { hazardsOf } from "../../../parts/curves/defaultCurve.js";
+import { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
+import { studentQuantile } from "../../../foundation/numerics/special/student.js";
+import {
+  classifyRows,
+  dot,
+  indices,
+  listAt,
+  listBy,
+  norm,
+  pick,
+  tabulate,
+  unit,
+} from "../../../foundation/numerics/vectors.js";
+import { InputError } from "../../../foundation/validation/errors.js";
+
+/** Witnesses with one curve, direction and loading. */
+export interface Cohort {
+  readonly names: readonly number[];
+  readonly hazards: PiecewiseRate;
+  readonly curve: number;
+  /** Its loadings on the coordinates. */
+  readonly row: Float64Array;
+  readonly direction: number;
+  readonly residual: number;
+  readonly sharpness: number;
+}
+
+/** Some names on the fewest independent normal coordinates that their common factors need. */
+export interface WitnessModel {
+  readonly cohorts: readonly Cohort[];
+  readonly cohortOf: ReadonlyMap<number, number>;
+  /** Each coordinate, as a unit vector among the copula's factors. */
+  readonly basis: readonly Float64Array[];
+  readonly degrees: number | undefined;
+}
+
+/** A name with no shock of its own gets this, which keeps the posterior's precision within a double's reach. */
+export const SHARPEST = 1e5;
+/** Each history costs the cube of the coordinates. */
+const MAX_COORDINATES = 400;
+
+export function witnessModel({ curves, curveOf }: Market, model: FactorModel, names: Int32Array): WitnessModel {
+  const [basis, directions] = [[] as Float64Array[], new Map<number, Float64Array>()];
+  for (const name of names) {
+    if (model.loading[name] === 0 || directions.has(model.group[name])) continue;
+    const direction = addDirection(model, model.group[name], 1, new Float64Array(model.drivers.width));
+    directions.set(model.group[name], direction);
+    // Gram and Schmidt's method, twice over, as once leaves rounding that a short remainder would magnify.
+    const rest = direction.slice();
+    for (const axis of [...basis, ...basis]) {
+      const along = dot(axis, rest);
+      for (let j = 0; j < rest.length; j++) rest[j] -= along * axis[j];
+    }
+    if (norm(rest) > 1e-7) basis.push(unit(rest));
+    if (basis.length > MAX_COORDINATES)
+      throw new InputError(
+        `The names of one netting set depend on more than ${MAX_COORDINATES} factors, which is too many to value its close-out on. Use fewer, or Turnbull's bounds.`,
+      );
+  }
+  const { first, place } = classifyRows([curveOf, model.group, model.loading].map((column) => pick(column, names)));
+  const members = listBy(indices(names.length), first.length, (k) => place[k]);
+  const cohorts = first.map((k, c): Cohort => {
+    const [name, direction] = [names[k], model.group[names[k]]];
+    return {
+      names: Array.from(listAt(members, c), (member) => names[member]),
+      hazards: hazardsOf(curves[curveOf[name]]),
+      curve: curveOf[name],
+      row: tabulate(basis.length, (j) => model.loading[name] * dot(directions.get(direction) ?? [], basis[j])),
+      direction,
+      residual: model.residual[name],
+      sharpness: Math.min(SHARPEST, sharpnessOf(model.residual[name])),
+    };
+  });
+  return {
+    cohorts,
+    cohortOf: new Map(Array.from(names, (name, k) => [name, place[k]])),
+    basis,
+    degrees: model.degrees,
+  };
+}
+
+/** Each cohort's latent value below which it has defaulted by `time`. */
+export function thresholdsBy({ cohorts, degrees }: WitnessModel, time: number): Float64Array {
+  const known = new Map<number, number>();
+  return Float64Array.from(cohorts, ({ curve, hazards }) => {
+    const threshold = known.get(curve) ?? studentQuantile(-Math.expm1(-hazards.integral(time)), degrees);
+    known.set(curve, threshold);
+    return threshold;
+  });
+}
