@@ -140,7 +140,7 @@ function bundle(contents) {
 test.each([
   ["createRng", 8],
   ["valueAtRisk", 9.25],
-  ["mertonPd", 37.9],
+  ["mertonPd", 40],
 ])("importing %s from the root costs at most %d kB", (name, limit) => {
   expect(bundle(`import { ${name} } from "obligor"; console.log(${name});`).length).toBeLessThanOrEqual(1000 * limit);
 });

@@ -1,9 +1,9 @@
-import erfc from "@stdlib/math-base-special-erfc";
+import cdf from "@stdlib/stats-base-dists-normal-cdf";
 
 export const LOG_ROOT_TWO_PI = 0.9189385332046728;
 
 export function normalCdf(x: number): number {
-  return 0.5 * erfc(-x / Math.SQRT2);
+  return cdf(x, 0, 1);
 }
 
 export function normalDensity(x: number): number {
