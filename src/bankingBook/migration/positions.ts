@@ -1,6 +1,7 @@
 import { checkCopula, type Copula } from "../../parts/copula/copula.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { dot, extent, sum, tabulate } from "../../foundation/numerics/vectors.js";
+import { checkOrderedTransitions } from "../../parts/ratings/gradeOrder.js";
 import { checkTransitions, type TransitionMatrix } from "../../parts/ratings/transitions.js";
 import type { RowField } from "../../parts/severity/checks.js";
 import { concentrationOf } from "../../parts/severity/severity.js";
@@ -88,8 +89,12 @@ function checkRecovery(
   return [notional, ...[mean, 1 - mean].map((share) => share * concentrationOf({ mean, sd }))];
 }
 
-export function checkPositions({ positions, transitions }: MigrationBookOptions): RatedHoldings {
-  const { grades, matrix } = checkTransitions(transitions, "transitions");
+/** Grades out of order are refused, unless a caller whose answer does not depend on their order gives another check. */
+export function checkPositions(
+  { positions, transitions }: MigrationBookOptions,
+  checkMatrix = checkOrderedTransitions,
+): RatedHoldings {
+  const { grades, matrix } = checkMatrix(transitions, "transitions");
   const [width, places] = [grades.length, new Map(grades.map((name, k) => [name, k]))];
   const size = checkList(positions, "positions", Math.min(10_000_000, Math.floor(MAX_VALUES / width))).length;
   const [grade, losses] = [new Int32Array(size), new Float64Array(size * width)];
@@ -140,7 +145,7 @@ export function lossRange({ matrix, grade, losses, recoveries }: RatedHoldings, 
  */
 export function expectedMigrationLoss(options: MigrationBookOptions & { readonly copula?: Copula }): number {
   checkKeys(options, ["positions", "transitions", "copula"], "expectedMigrationLoss");
-  const { matrix, grade, losses } = checkPositions(options);
+  const { matrix, grade, losses } = checkPositions(options, checkTransitions);
   if (options.copula !== undefined) checkCopula(options.copula, grade.length, "positions");
   return sum(tabulate(grade.length, (i) => dot(matrix[grade[i]], losses.subarray(i * matrix.length))));
 }

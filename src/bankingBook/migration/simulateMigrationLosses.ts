@@ -99,7 +99,8 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
  * position's latent value decides its grade at the horizon. Its loss is its value in its present grade less its value in
  * the grade reached, so a gain is a negative loss. A path costs in proportion to its moves.
  *
- * @throws {@link InputError} for a bad position, naming its row and id, or a copula of another size.
+ * @throws {@link InputError} for a bad position, naming its row and id, a copula of another size, or grades
+ * that are out of order.
  * @example
  * ```ts
  * const transitions = transitionMatrix({ grades: ["A", "B", "D"], matrix: [[0.9, 0.09, 0.01], [0.1, 0.8, 0.1]] });

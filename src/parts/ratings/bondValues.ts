@@ -3,7 +3,8 @@ import { FREQUENCY, MATURITY, paymentCount } from "../curves/times.js";
 import { sum, tabulate } from "../../foundation/numerics/vectors.js";
 import { checkNumber, FRACTION, type Rule, show } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { checkTransitions, type TransitionMatrix } from "./transitions.js";
+import { checkOrderedTransitions } from "./gradeOrder.js";
+import type { TransitionMatrix } from "./transitions.js";
 
 /** The options of {@link bondValues}. */
 export interface BondValuesOptions {
@@ -34,7 +35,7 @@ const COUPON: Rule = { allows: (x) => x >= 0 && x < 1, description: "from 0 to b
  * CreditMetrics (1997). Payments up to the horizon count at their amount, and later ones are discounted on the grade's
  * curve. In default the bond is worth its recovery alone.
  *
- * @throws {@link InputError} for a bad term, or a grade with no curve.
+ * @throws {@link InputError} for a bad term, a grade with no curve, or grades that are out of order.
  * @example
  * ```ts
  * const transitions = transitionMatrix({ grades: ["A", "B", "D"], matrix: [[0.9, 0.09, 0.01], [0.1, 0.8, 0.1]] });
@@ -46,7 +47,7 @@ export function bondValues(options: BondValuesOptions): number[] {
   const keys = ["transitions", "curves", "notional", "coupon", "maturity", "recovery", "paymentsPerYear"];
   checkKeys(options, keys, "bondValues", { face: "notional", faceValue: "notional", frequency: "paymentsPerYear" });
   const { curves, notional, coupon, maturity, recovery, paymentsPerYear = 1 } = options;
-  const { grades, period } = checkTransitions(options.transitions, "transitions");
+  const { grades, period } = checkOrderedTransitions(options.transitions, "transitions");
   const living = grades.slice(0, -1);
   checkKeys(curves, living, "curves");
   const forwards = living.map((grade) => forwardsOf(checkDiscount(curves[grade], `curves[${show(grade)}]`)));

@@ -6,14 +6,20 @@ import type { Matrix } from "../../foundation/validation/types.js";
 /** What becomes of the part of a row that withdrawn ratings leave out. */
 export type Withdrawn = "spread" | "stay";
 
-const COUNT: Rule = { allows: (x) => x >= 0 && x <= 1e50, description: "a count from 0 to 1e50" };
+export const COUNT: Rule = { allows: (x) => x >= 0 && x <= 1e50, description: "a count from 0 to 1e50" };
+
+const EXTRA_COLUMN =
+  'Name every column in grades. If one holds withdrawn ratings, call it "NR" or "WR", and give transitionMatrix ' +
+  'withdrawn: "spread" to share them out in proportion.';
 
 /** A checked copy of the rows of the grades before default. The default's own row may be absent, or hold no moves. */
 function livingRows(input: Matrix, grades: readonly string[], rule: Rule, field: string): number[][] {
   const [size, last] = [grades.length, grades.length - 1];
   const rows = Array.from(checkList(input, field), (row, i) => {
-    if (checkList(row, `${field}[${i}]`).length !== size)
-      refuse(`${field}[${i}]`, `a list of ${size}, one for each of the grades, of which default is the last`, row);
+    if (checkList(row, `${field}[${i}]`).length !== size) {
+      const allowed = `a list of ${size}, one for each of the grades, of which default is the last`;
+      refuse(`${field}[${i}]`, allowed, row, row.length > size ? EXTRA_COLUMN : "");
+    }
     if (input.length !== size && input.length !== last)
       refuse(field, `a list of ${size} rows, or of ${last} without the default's`, input);
     return Array.from(row, (entry, j) =>
@@ -45,6 +51,20 @@ function roundingOf(rows: readonly number[][]): number {
   return Math.min(0.005, Math.max(0.001, rows[0].length * (coarse ? 5e-4 : 5e-5))) + 1e-12;
 }
 
+function refuseSum(field: string, i: number, grade: string, total: number, hint: string): never {
+  const subject = `The sum of ${field}[${i}] (grade ${show(grade)})`;
+  return refuse(subject, "1, to within rounding", Number(total.toPrecision(12)), hint);
+}
+
+/** Rows that still have their withdrawn ratings must sum to 1. Once those are taken out, any shortfall would pass. */
+export function checkWholeRows(rows: readonly number[][], grades: readonly string[]): void {
+  const rounding = rows.length > 0 ? roundingOf(rows) : 0;
+  rows.forEach((row, i) => {
+    const total = sum(row);
+    if (Math.abs(total - 1) > rounding) refuseSum("matrix", i, grades[i], total, "That includes withdrawn ratings.");
+  });
+}
+
 /** The square matrix of a table of probabilities. */
 export function fromProbabilities(
   input: Matrix,
@@ -62,12 +82,7 @@ export function fromProbabilities(
     const hint = short
       ? 'If withdrawn ratings are the rest, give transitionMatrix withdrawn: "spread" to share them out in proportion.'
       : "Each row holds the moves from one grade.";
-    refuse(
-      `The sum of ${field}[${i}] (grade ${show(grades[i])})`,
-      "1, to within rounding",
-      Number(total.toPrecision(12)),
-      hint,
-    );
+    refuseSum(field, i, grades[i], total, hint);
   });
   return completed(rows);
 }

@@ -1,11 +1,12 @@
 import { TERM } from "../curves/times.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
-import { checkIds, checkList, checkNumber, refuse } from "../../foundation/validation/checks.js";
+import { checkIds, checkList, checkNumber, FRACTION, refuse, show } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
 import type { Matrix } from "../../foundation/validation/types.js";
-import { fromCounts, fromProbabilities } from "./rows.js";
+import { checkWholeRows, COUNT, fromCounts, fromProbabilities } from "./rows.js";
+import { NOT_RATED, rowsWithWithdrawn, withdrawnColumn } from "./withdrawn.js";
 
 /** How ratings move over one period, as plain JSON-safe data. */
 export interface TransitionMatrix {
@@ -24,7 +25,10 @@ export interface TransitionMatrix {
 
 /** The options of {@link transitionMatrix}. Give either `matrix` or `counts`. */
 export interface TransitionMatrixOptions {
-  /** From best to worst, with default last: from 2 to 200 of them. */
+  /**
+   * From best to worst, with default last: from 2 to 200 of them. With `withdrawn`, a column "NR" or "WR" may stand
+   * just before or after default.
+   */
   readonly grades: ArrayLike<string>;
   /** Probabilities, as fractions, with a row for each grade moved from. The default's row may be left out. */
   readonly matrix?: Matrix;
@@ -33,24 +37,39 @@ export interface TransitionMatrixOptions {
   /** In years. The default is 1. */
   readonly period?: number;
   /**
-   * For a `matrix` whose rows fall short of 1 by the ratings that were withdrawn. `"spread"` shares those among the
-   * row's moves in proportion, and `"stay"` keeps them in their grade. By default such a row is refused.
+   * For a table with a column of withdrawn ratings, or a `matrix` whose rows fall short of 1 by them. `"spread"` shares
+   * those among the row's moves in proportion, and `"stay"` keeps them in their grade. By default either is refused.
    */
   readonly withdrawn?: "spread" | "stay";
 }
 
-/** Agencies print these after default, where they would be taken for it. */
-const NOT_RATED = /^(n\.?r\.?|wr|withdrawn|not rated|unrated)$/i;
-
 function checkGrades(input: ArrayLike<string>, field: string): string[] {
   const grades = checkIds(checkList(input, field, 200), (i) => `${field}[${i}]`);
-  const last = grades.length - 1;
-  if (last === 0) refuse(field, "a list of at least one grade, and then default", input);
-  if (NOT_RATED.test(grades[last])) {
-    const hint = 'Leave that column out, and give probabilities the option withdrawn: "spread".';
-    refuse(`${field}[${last}]`, "the default grade", grades[last], hint);
-  }
+  if (grades.length === 1) refuse(field, "a list of at least one grade, and then default", input);
   return grades;
+}
+
+function refuseWithdrawn(grades: readonly string[], column: number, field: string): never {
+  const hint =
+    `${show(grades[column])} holds withdrawn ratings. Give transitionMatrix withdrawn: "spread" to share them out ` +
+    'in proportion, or withdrawn: "stay" to keep them in their grade.';
+  return refuse(`${field}[${column}]`, "the default grade", grades[column], hint);
+}
+
+/** The checked grades and the table, without a column of withdrawn ratings. */
+function withoutWithdrawn(options: TransitionMatrixOptions, table: Matrix): [grades: string[], table: Matrix] {
+  const grades = checkGrades(options.grades, "grades");
+  const column = withdrawnColumn(grades, table);
+  if (column < 0) return [grades, table];
+  if (!options.withdrawn) refuseWithdrawn(grades, column, "grades");
+  const rows = rowsWithWithdrawn(
+    table,
+    grades,
+    options.counts ? COUNT : FRACTION,
+    options.counts ? "counts" : "matrix",
+  );
+  if (!options.counts) checkWholeRows(rows.slice(0, grades.length - 2), grades);
+  return [checkGrades(grades.toSpliced(column, 1), "grades"), rows.map((row) => row.toSpliced(column, 1))];
 }
 
 /** Makes transitions print as a table. */
@@ -70,6 +89,7 @@ export function checkTransitions(input: TransitionMatrix, field: string): Transi
   checkKeys(input, ["grades", "matrix", "period", "repair"], field);
   const { period = 1 } = input;
   const grades = checkGrades(input.grades, `${field}.grades`);
+  if (NOT_RATED.test(grades[grades.length - 1])) refuseWithdrawn(grades, grades.length - 1, `${field}.grades`);
   const matrix = fromProbabilities(input.matrix, grades, `${field}.matrix`);
   return { grades, matrix, period: checkNumber(period, TERM, `${field}.period`) };
 }
@@ -87,14 +107,13 @@ export function checkTransitions(input: TransitionMatrix, field: string): Transi
 export function transitionMatrix(options: TransitionMatrixOptions): TransitionMatrix {
   checkKeys(options, ["grades", "matrix", "counts", "period", "withdrawn"], "transitionMatrix", { ratings: "grades" });
   const { matrix, counts, period = 1, withdrawn } = options;
-  const grades = checkGrades(options.grades, "grades");
   checkNumber(period, TERM, "period");
   if (withdrawn !== undefined) checkChoice(withdrawn, ["spread", "stay"], "withdrawn");
-  if (matrix !== undefined && counts === undefined)
-    return displayedTransitions({ grades, matrix: fromProbabilities(matrix, grades, "matrix", withdrawn), period });
-  if (matrix !== undefined || counts === undefined)
+  if ((matrix === undefined) === (counts === undefined))
     throw new InputError("transitionMatrix needs either matrix, of probabilities, or counts, but not both.");
-  if (withdrawn === "stay")
+  if (counts !== undefined && withdrawn === "stay")
     refuse("withdrawn", 'left out or "spread" with counts', withdrawn, "Add those that stay to the diagonal.");
-  return displayedTransitions({ grades, matrix: fromCounts(counts, grades), period });
+  const [grades, table] = withoutWithdrawn(options, (matrix ?? counts) as Matrix);
+  const rows = counts === undefined ? fromProbabilities(table, grades, "matrix", withdrawn) : fromCounts(table, grades);
+  return displayedTransitions({ grades, matrix: rows, period });
 }

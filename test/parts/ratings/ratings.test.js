@@ -184,7 +184,7 @@ test.each([
   [{ matrix: [...small.matrix, [0.1, 0, 0.9]] }, "last grade must be default"],
   [{ matrix: small.matrix.slice(1) }, "a list of 3 rows, or of 2"],
   [{ grades: ["A", "B"] }, "of which default is the last"],
-  [{ grades: ["A", "D", "NR"] }, "Leave that column out"],
+  [{ grades: ["A", "D", "NR"] }, 'withdrawn: "spread"'],
   [{ grades: ["A", "A", "D"] }, "repeats"],
   [{ counts: small.matrix }, "not both"],
   [
