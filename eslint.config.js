@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import noImportCircles from "./.ci/noImportCircles.js";
 
 /** The layers of src, lowest first. A folder imports only from its own group and from the layers below it. */
 const LAYERS = [["foundation"], ["parts"], ["engine"], ["bankingBook", "tradingBook"], ["run"], ["io"]];
@@ -49,4 +50,9 @@ export default defineConfig(
   // AssemblyScript's own compiler checks its types. It can force a method to be inlined, but not a function.
   { files: [KERNEL], rules: { "@typescript-eslint/no-extraneous-class": "off" } },
   layerRules,
+  {
+    files: ["src/**/*.ts"],
+    plugins: { local: { rules: { "no-import-circles": noImportCircles } } },
+    rules: { "local/no-import-circles": "error" },
+  },
 );

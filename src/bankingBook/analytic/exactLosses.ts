@@ -1,26 +1,17 @@
 import { simulate } from "../../foundation/blocks/runner.js";
-import type { Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
+import type { Simulation } from "../../foundation/blocks/simulation.js";
 import type { Lattice } from "../../engine/convolution/lattice.js";
 import type { DiscreteLosses } from "../../parts/lossMetrics/distribution.js";
-import type { PortfolioOptions } from "../portfolio/book.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import {
   distributionMerger,
   distributionRunner,
   draftExact,
   type ExactDraft,
+  type ExactLossesOptions,
   type ExactPlan,
   planExact,
 } from "./exactRun.js";
-
-/** The options of {@link exactLosses}. */
-export interface ExactLossesOptions extends PortfolioOptions, Pick<SimulationOptions, "onProgress"> {
-  /**
-   * The spacing of an even grid of losses, in money, of at most 10,000,000 points. A loss between two points is split
-   * between them, which keeps the mean; the 0.1% accuracy is then yours to ensure. By default the grid is chosen.
-   */
-  readonly lossUnit?: number;
-}
 
 export const exactLossSimulation: Simulation<ExactLossesOptions, ExactPlan, Lattice, DiscreteLosses, ExactDraft> = {
   plan(options) {

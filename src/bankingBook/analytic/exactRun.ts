@@ -1,4 +1,4 @@
-import type { BlockRunner, Merger, Run } from "../../foundation/blocks/simulation.js";
+import type { BlockRunner, Merger, Run, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { ConditionalBook } from "../../engine/convolution/conditionalBook.js";
 import { factorRule } from "../../engine/convolution/factorRule.js";
 import { Grid } from "../../engine/convolution/grid.js";
@@ -17,11 +17,19 @@ import { formatNumber } from "../../foundation/display/format.js";
 import { type DiscreteLosses, distribution } from "../../parts/lossMetrics/distribution.js";
 import type { QuadratureRule } from "../../foundation/numerics/calculus/quadrature.js";
 import { addInto, sum, tabulate, where } from "../../foundation/numerics/vectors.js";
-import { type Book, checkBook } from "../portfolio/book.js";
+import { type Book, checkBook, type PortfolioOptions } from "../portfolio/book.js";
 import { checkNumber, checkOptional, POSITIVE, refuse, rowField } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
-import type { ExactLossesOptions } from "./exactLosses.js";
 import { type OneFactorBook, oneFactorBook } from "./oneFactorBook.js";
+
+/** The options of {@link exactLosses}. */
+export interface ExactLossesOptions extends PortfolioOptions, Pick<SimulationOptions, "onProgress"> {
+  /**
+   * The spacing of an even grid of losses, in money, of at most 10,000,000 points. A loss between two points is split
+   * between them, which keeps the mean; the 0.1% accuracy is then yours to ensure. By default the grid is chosen.
+   */
+  readonly lossUnit?: number;
+}
 
 const INSTEAD = "importanceSampleLosses or simulateLosses";
 /** Values of the factor times names times points. This much takes some ten minutes. */

@@ -12,7 +12,8 @@ export {
   type BaselCorrelationOptions,
   baselRiskWeight,
 } from "./basel.js";
-export { exactLosses, type ExactLossesOptions } from "./exactLosses.js";
+export { exactLosses } from "./exactLosses.js";
+export type { ExactLossesOptions } from "./exactRun.js";
 export { type GranularityAdjustment, granularityAdjustment, type GranularityAdjustmentOptions } from "./granularity.js";
 export { effectiveNames, herfindahlIndex } from "./herfindahl.js";
 export { vasicekCdf, vasicekDensity, type VasicekOptions, vasicekQuantile } from "./vasicek.js";

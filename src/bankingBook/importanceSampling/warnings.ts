@@ -5,7 +5,6 @@ import { FIT_PATHS } from "../../parts/lossMetrics/views/weightedView.js";
 import { sum } from "../../foundation/numerics/vectors.js";
 import type { BookRun } from "../portfolio/bookRun.js";
 import type { RareLoss } from "../../engine/sampler/rareLosses.js";
-import type { ImportanceDiagnostics } from "./importanceSampleLosses.js";
 import type { Proposal } from "./proposal.js";
 
 /** The rare losses that no part of the proposal aims at. They fall to chance, as in a plain run. */
@@ -17,7 +16,11 @@ function leftToChance({ jumps, smooth, fixed, twisted, targetLoss }: Proposal, r
 /** What the user must know of a run's weights. */
 export function warningsOf(
   { losses, logWeights, strata }: WeightedLosses,
-  { targetLoss, effectiveSampleSize, effectiveTailSize }: ImportanceDiagnostics,
+  {
+    targetLoss,
+    effectiveSampleSize,
+    effectiveTailSize,
+  }: Record<"targetLoss" | "effectiveSampleSize" | "effectiveTailSize", number>,
   { proposal, rareLosses, book }: BookRun & { readonly proposal: Proposal },
 ): Pick<WeightedLosses, "notes" | "unseen"> {
   const notes: string[] = [];

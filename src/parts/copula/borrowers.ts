@@ -2,7 +2,7 @@ import { classify, extent, indices, listAt, listBy, type Lists, unit } from "../
 import { show } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import type { Numbers } from "../../foundation/validation/types.js";
-import type { Copula, Dependence } from "./copula.js";
+import type { Copula, Dependence } from "./dependence.js";
 import type { FactorWeights } from "./sectors.js";
 
 const near = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-10;

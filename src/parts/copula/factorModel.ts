@@ -1,11 +1,4 @@
-import {
-  addRow,
-  isDense,
-  multiplyRows,
-  pickRows,
-  rowDot,
-  type SparseRows,
-} from "../../foundation/numerics/linear/sparseRows.js";
+import { addRow, isDense, multiplyRows, pickRows, rowDot } from "../../foundation/numerics/linear/sparseRows.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { studentQuantile } from "../../foundation/numerics/special/student.js";
 import { classify, pick, rememberLast } from "../../foundation/numerics/vectors.js";
@@ -13,7 +6,7 @@ import { drawGamma, type Source } from "../../foundation/random/variates.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { numberBorrowers } from "./borrowers.js";
 import type { Copula } from "./copula.js";
-import { structureOf } from "./structure.js";
+import { type Structure, structureOf } from "./structure.js";
 
 /**
  * The one form to which every copula is reduced, as plain data. Independent standard normal factors Z make the drivers
@@ -21,16 +14,8 @@ import { structureOf } from "./structure.js";
  * value (loading[i] * directions[group[i]] . F + residual[i] * e_i) / S. The scale S is 1 for the Gaussian copula and
  * sqrt(chi-square / degrees) for Student's.
  */
-export interface FactorModel {
+export interface FactorModel extends Structure {
   readonly size: number;
-  /** Rows of length 1, with a column for each factor. */
-  readonly drivers: SparseRows;
-  /** Sums of a few drivers, each of variance 1. */
-  readonly directions: SparseRows;
-  readonly group: Int32Array;
-  readonly loading: Float64Array;
-  /** sqrt(1 - loading^2). */
-  readonly residual: Float64Array;
   readonly degrees: number | undefined;
   /** Each name's borrower, numbered from 0, if any has several. The names of one borrower share one shock. */
   readonly borrower?: Int32Array;

@@ -4,10 +4,19 @@ import { classify, indices, norm, tabulate, unit } from "../../foundation/numeri
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import type { Copula } from "./copula.js";
 import { correlationRoot, QUICK_EIGEN_SIZE, smallestEigenvalue } from "./correlationMatrix.js";
-import type { FactorModel } from "./factorModel.js";
 import { type FactorWeights, type SectorMatrix, weightVariance } from "./sectors.js";
 
-type Structure = Pick<FactorModel, "drivers" | "directions" | "group" | "loading" | "residual">;
+/** How the names of a factor model load on its factors. */
+export interface Structure {
+  /** Rows of length 1, with a column for each factor. */
+  readonly drivers: SparseRows;
+  /** Sums of a few drivers, each of variance 1. */
+  readonly directions: SparseRows;
+  readonly group: Int32Array;
+  readonly loading: Float64Array;
+  /** sqrt(1 - loading^2). */
+  readonly residual: Float64Array;
+}
 
 /** Some rows of a factor, as drivers. */
 function rootDrivers({ rank, order, rows }: Root, picks: Iterable<number>): SparseRows {

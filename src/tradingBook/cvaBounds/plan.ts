@@ -2,7 +2,6 @@ import { blockSizeFor, type Run } from "../../foundation/blocks/simulation.js";
 import { pathWork, type Watch } from "../contracts/paths/defaultTimes.js";
 import type { FactorModel } from "../../parts/copula/factorModel.js";
 import { checkControl, closedFormPricing, completePricing, type Pricing } from "./pricing.js";
-import type { SolvedSet } from "./replacement/solvedSets.js";
 import { defaultersOf, type CloseOutSet, type TradeBook } from "./tradeBook.js";
 
 export type PnlDraft = Run & TradeBook;
@@ -10,6 +9,12 @@ export type PnlDraft = Run & TradeBook;
 export interface PricedBook extends TradeBook {
   readonly model: FactorModel;
   readonly pricing: readonly Pricing[];
+}
+
+/** A set that needs no paths, with the fields of a close-out for each party that can end it. */
+export interface SolvedSet {
+  readonly set: CloseOutSet;
+  readonly fields: readonly Float64Array[];
 }
 
 /** For tight bounds: one close-out in `stride` gets this many continuations. */

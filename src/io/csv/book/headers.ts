@@ -3,14 +3,9 @@ import { InputError } from "../../../foundation/validation/errors.js";
 import { suggest } from "../../../foundation/validation/keys.js";
 import { placeOf, type Table } from "../cells/rows.js";
 import { spellingOf, wordsOf } from "../cells/words.js";
-import { likenessOf, plainlyNames } from "./likeness.js";
+import { likenessOf, plainlyNames, type PortfolioField } from "./likeness.js";
 
-/**
- * What a column can hold. `recovery` is 1 - LGD, `loading` is the square root of the asset correlation, and `borrower`
- * is who owes the row.
- */
-export type PortfolioField =
-  "id" | "pd" | "ead" | "lgd" | "lgdSd" | "recovery" | "correlation" | "loading" | "sector" | "borrower" | "rating";
+export type { PortfolioField };
 
 /** For each field, the header of its column, or `null` to read none. */
 export type ColumnMap = Readonly<Partial<Record<PortfolioField, string | null>>>;

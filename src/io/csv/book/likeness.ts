@@ -1,5 +1,11 @@
 import { anyOf, folded, wordsOf } from "../cells/words.js";
-import type { PortfolioField } from "./headers.js";
+
+/**
+ * What a column can hold. `recovery` is 1 - LGD, `loading` is the square root of the asset correlation, and `borrower`
+ * is who owes the row.
+ */
+export type PortfolioField =
+  "id" | "pd" | "ead" | "lgd" | "lgdSd" | "recovery" | "correlation" | "loading" | "sector" | "borrower" | "rating";
 
 /** Phrases that mean a field wherever they stand in a header. Of two that match, the earlier field wins. */
 const PHRASES: Partial<Record<PortfolioField, string>> = {

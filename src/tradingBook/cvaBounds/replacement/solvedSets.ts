@@ -13,15 +13,10 @@ import {
   type PnlDraft,
   type PnlPlan,
   type PricedBook,
+  type SolvedSet,
 } from "../plan.js";
 import { defaultersOf, type CloseOutSet, type TradeBook } from "../tradeBook.js";
 import { hasSingleReference, SingleReference, type CloseOutMeans } from "./singleReference.js";
-
-/** A set that needs no paths, with the fields of a close-out for each party that can end it. */
-export interface SolvedSet {
-  readonly set: CloseOutSet;
-  readonly fields: readonly Float64Array[];
-}
 
 /** What it costs to solve a set, in units of a few milliseconds. It is infinite for one that quadrature cannot solve. */
 function solvingCost(book: TradeBook, set: CloseOutSet): number {

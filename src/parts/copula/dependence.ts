@@ -1,0 +1,37 @@
+import type { Matrix, Numbers } from "../../foundation/validation/types.js";
+import type { FactorWeights, SectorMatrix } from "./sectors.js";
+
+/**
+ * How names depend on each other. Lists are in the order of the portfolio, loans or names that the copula is used
+ * with. `correlation` is always asset correlation, and a loading is its square root.
+ *
+ * - `{ correlation }`: one factor. Names i and j have correlation sqrt(c_i c_j). A single number fits any size.
+ * - `{ correlation, sectors, sectorCorrelation }`: a factor for each sector. Across sectors, that correlation is
+ *   multiplied by the correlation of the two sector factors.
+ * - `{ loadings, factorCorrelation? }`: a row of loadings for each name, on factors that are independent by default.
+ * - `{ correlation, weights, sectorCorrelation }`: named weights on factors, such as a country and an industry. Each
+ *   row is scaled so that its factors explain `correlation` of its variance.
+ * - `{ matrix }`: the full asset correlation matrix, of at most 5,000 names.
+ *
+ * Every form takes `borrowers`, a key for each row. Rows with one key share one latent value, so they default together,
+ * or nested if their PDs differ. Their dependence must agree. Each row still draws its own exposure and LGD.
+ */
+export type Dependence = (
+  | { readonly correlation: number | Numbers }
+  | {
+      readonly correlation: number | Numbers;
+      readonly sectors: ArrayLike<string | number>;
+      readonly sectorCorrelation: number | SectorMatrix;
+    }
+  | { readonly loadings: Matrix; readonly factorCorrelation?: Matrix }
+  | {
+      readonly correlation: number | Numbers;
+      readonly weights: readonly FactorWeights[];
+      readonly sectorCorrelation: number | SectorMatrix;
+    }
+  | { readonly matrix: Matrix }
+) & { readonly borrowers?: ArrayLike<string | number> };
+
+/** A copula, as plain JSON-safe data. Make one with {@link gaussianCopula} or {@link studentCopula}. */
+export type Copula = Dependence &
+  ({ readonly kind: "gaussian" } | { readonly kind: "student"; readonly degreesOfFreedom: number });
