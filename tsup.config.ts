@@ -1,5 +1,8 @@
+import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
+import type { Plugin } from "esbuild";
 import { defineConfig } from "tsup";
 
 const { exports, version } = JSON.parse(readFileSync("package.json", "utf8")) as { exports: object; version: string };
@@ -15,23 +18,83 @@ const publicEntries = {
   ...Object.fromEntries(modules.map((name) => [name, `${folderOf(name)}/index.ts`])),
 };
 
-// These files import dependencies that do not tree-shake. As entries they get chunks of their own, which a user's
-// bundler can drop whole.
-const heavy = ["special/normal", "special/normalQuantile", "special/student", "special/chiScale"];
+const sources = readdirSync("src", { recursive: true, encoding: "utf8" })
+  .map((file) => `src/${file.replaceAll("\\", "/")}`)
+  .filter((file) => file.endsWith(".ts"))
+  .sort()
+  .map((file) => ({ file, text: readFileSync(file, "utf8").replaceAll("\r\n", "\n") }));
 
 // Shards merge only within one build. An install from git has no new version number, so the source is hashed too.
-const source = createHash("sha256");
-const files = readdirSync("src", { recursive: true, encoding: "utf8" }).map((file) => file.replaceAll("\\", "/"));
-for (const file of files.filter((name) => name.endsWith(".ts")).sort()) {
-  source.update(readFileSync(`src/${file}`, "utf8").replaceAll("\r\n", "\n"));
+const sourceHash = sources.reduce((hash, { text }) => hash.update(text), createHash("sha256")).digest("hex");
+
+// Our dependencies do not tree-shake. As an entry, a file that imports one gets a chunk of its own, which a user's
+// bundler can drop whole.
+const dependencyEntries = Object.fromEntries(
+  sources
+    .filter(
+      ({ file, text }) => !/^src\/(io|run)\//.test(file) && /^(import (?!type)|export |\} ).*from "[^.]/m.test(text),
+    )
+    .map(({ file }) => [`internal/${basename(file, ".ts")}`, file]),
+);
+
+/**
+ * esbuild makes a chunk for each set of entries that share code, which would be about a hundred, and Node spends longer
+ * on opening them than on running them. So each entry above `foundation` is made to reach all of the root entry's
+ * code, which then falls into few chunks. A user's bundler still drops what is unused.
+ */
+const fewChunks: Plugin = {
+  name: "few-chunks",
+  setup(build) {
+    build.onResolve({ filter: /src\/.+\/index\.ts$/ }, ({ kind, path }) =>
+      kind === "entry-point" && !path.includes("/foundation/") ? { path, namespace: "entry" } : undefined,
+    );
+    build.onLoad({ filter: /^/, namespace: "entry" }, ({ path }) => ({
+      contents: `export * from "${path}"; export {} from "./src/index.ts";`,
+      resolveDir: ".",
+    }));
+    build.onLoad({ filter: /(cli.main|parallel.worker)\.ts$/ }, ({ path }) => ({
+      contents: `${readFileSync(path, "utf8")}export {} from "../../index.js";`,
+      loader: "ts",
+    }));
+  },
+};
+
+const licences = new Set(["This build includes code from stdlib (https://stdlib.io), under the terms below.\n"]);
+
+/**
+ * The functions that we take from @stdlib are over 400 CommonJS files, slow to load one by one, so they are copied into
+ * the build. This gathers their licences. It also leaves out their logger, `debug`, which requires "tty": an ES-module
+ * bundle cannot do that.
+ */
+const copiedPackages: Plugin = {
+  name: "copied-packages",
+  setup(build) {
+    build.onResolve({ filter: /^debug$/ }, ({ path }) => ({ path, namespace: "silent" }));
+    build.onLoad({ filter: /^/, namespace: "silent" }, () => ({ contents: "module.exports = () => () => {};" }));
+    build.onEnd(({ metafile }) => {
+      for (const file of Object.keys(metafile?.inputs ?? {})) {
+        const [folder] = /^.*node_modules\/@stdlib\/[^/]+/.exec(file) ?? [];
+        for (const name of folder ? ["NOTICE", "LICENSE"] : []) licences.add(readFileSync(`${folder}/${name}`, "utf8"));
+      }
+    });
+  },
+};
+
+/** One tree of declarations serves both formats. It is marked as CommonJS, which ES modules may import too. */
+function writeDeclarations(): void {
+  const flags = "--noEmit false --noCheck --declaration --emitDeclarationOnly --rootDir src --outDir dist/types";
+  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags.split(" ")], { stdio: "inherit" });
+  writeFileSync("dist/types/package.json", '{ "type": "commonjs" }\n');
+  for (const [name, file] of Object.entries(publicEntries)) {
+    const text = `export * from "${file.replace(/^src(.*)\.ts$/, "./types$1.js")}";\n`;
+    for (const ending of ["d.ts", "d.cts"]) writeFileSync(`dist/${name}.${ending}`, text);
+  }
 }
 
-export default defineConfig({
+export default defineConfig(({ dts = true }) => ({
   entry: {
     ...publicEntries,
-    ...Object.fromEntries(
-      heavy.map((name) => [`internal/${name.split("/")[1]}`, `src/foundation/numerics/${name}.ts`]),
-    ),
+    ...dependencyEntries,
     cli: "src/io/cli/main.ts",
     "internal/worker": "src/run/parallel/worker.ts",
   },
@@ -39,10 +102,24 @@ export default defineConfig({
   target: "es2022",
   splitting: true,
   // Rollup then writes the CommonJS. The default writer turns import() into require(), which cannot load vega.
-  treeshake: true,
+  treeshake: { moduleSideEffects: false },
+  // CommonJS needs its shim for import.meta.url. The ES modules need none.
   shims: true,
+  esbuildOptions: (options, { format }) => void (format === "esm" && delete options.inject),
   clean: true,
   removeNodeProtocol: false,
-  define: { OBLIGOR_BUILD: JSON.stringify(`${version}+${source.digest("hex").slice(0, 12)}`) },
-  dts: { entry: publicEntries, compilerOptions: { ignoreDeprecations: "6.0" } },
-});
+  noExternal: [/^@stdlib\//],
+  esbuildPlugins: [fewChunks, copiedPackages],
+  // esbuild labels each copied file with its path, which a user's minifier could not shorten.
+  plugins: [
+    {
+      name: "short-labels",
+      renderChunk: (code) => ({ code: code.replace(/"[^"\n]*node_modules\/[^"\n]*"\(/g, "load(") }),
+    },
+  ],
+  define: { OBLIGOR_BUILD: JSON.stringify(`${version}+${sourceHash.slice(0, 12)}`) },
+  async onSuccess() {
+    writeFileSync("dist/THIRD_PARTY_LICENSES", [...licences].join("\n"));
+    if (dts) writeDeclarations();
+  },
+}));
