@@ -1,25 +1,28 @@
 import { defineConfig } from "vitest/config";
 
-const project = (name, include, exclude = []) => ({
+const project = (name, options) => ({
   test: {
     name,
-    include,
-    exclude,
+    tags: [{ name: "long", description: "A study that takes over a second or so, and is left out of npm test." }],
     testTimeout: 120_000,
     hookTimeout: 600_000,
     isolate: false,
     // Tests import the built package as users do, and it runs as Node itself loads it.
     server: { deps: { external: [/\/dist\//] } },
+    ...options,
   },
 });
+
+const models = { include: ["test/**/*.test.js"], exclude: ["test/run/bullmq/**", "test/package/**"] };
 
 export default defineConfig({
   test: {
     maxWorkers: "100%",
     projects: [
-      project("unit", ["test/**/*.test.js"], ["test/run/bullmq/**", "test/package/**"]),
-      project("redis", ["test/run/bullmq/*.test.js"]),
-      project("package", ["test/package/*.test.js"]),
+      project("unit", { ...models, tagsFilter: ["!long"] }),
+      project("long", { ...models, tagsFilter: ["long"] }),
+      project("redis", { include: ["test/run/bullmq/*.test.js"] }),
+      project("package", { include: ["test/package/*.test.js"] }),
     ],
   },
 });

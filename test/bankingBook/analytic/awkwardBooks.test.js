@@ -57,7 +57,7 @@ test.each([
     range(30, (i) => row(0.2 * g(i) ** 2, 3 + Math.floor(300 ** h(i)), 0.6 - (i % 5) / 5, i % 10)),
   ],
   ["PDs near 1", 1, range(1500, (i) => row(1 - 0.01 * g(i), 7 + Math.floor(9 * h(i)), 0))],
-])("%s: whole losses are exact, and others within 0.1% in units of %d", (_, money, rows) => {
+])("%s: whole losses are exact, and others within 0.1% in units of %d", { tags: "long" }, (_, money, rows) => {
   const truth = wholeLosses(rows);
   expectTail(exactLosses(bookOf(rows)), (level) => wholeTail(truth, level), 1e-6);
   const jittered = rows.map((each, i) => ({ ...each, ead: each.ead * money * (1 + 1e-8 * g(i)) }));

@@ -2,7 +2,7 @@ import { createRng, exactContributions, gaussianCopula, importanceSampleLosses, 
 import { expect, test } from "vitest";
 import { expectClose, range } from "../../support.js";
 
-test("5,000 names have their computed contributions, and 20,000 paths find them sharply", () => {
+test("5,000 names have their computed contributions, and 20,000 paths find them sharply", { tags: "long" }, () => {
   const portfolio = range(5000, (i) => ({
     pd: 0.0003 * 200 ** ((0.6180339887498949 * i) % 1),
     ead: [3000, 1500, 700][i] ?? Math.floor(40 ** ((0.4142135623730951 * i) % 1)),

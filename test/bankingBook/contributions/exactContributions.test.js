@@ -72,7 +72,7 @@ test.each([
     "many names",
     range(210, (i) => ({ pd: 0.1 * g(i + 1), ead: Math.ceil(20 ** h(i)), lgd: 1, loading: i % 7 ? 0.4 : -0.3 })),
   ],
-])("with %s they are the simulated ones, and sum to the exact distribution's ES", (_, rows) => {
+])("with %s they are the simulated ones, and sum to the exact distribution's ES", { tags: "long" }, (_, rows) => {
   const [book, level, groups] = [bookOf(rows), 0.99, rows.map((_, i) => i % 3)];
   const exact = exactContributions({ ...book, level, groups });
   const losses = importanceSampleLosses({ ...book, target: { level }, paths: 30_000, rng: createRng(1) });
@@ -131,22 +131,26 @@ test("a small name that is in default throughout the tail gets its whole loss, a
   rows.forEach(({ ead }, i) => expectClose(obligors[i].expectedShortfall.value, ead, 1e-3));
 });
 
-test("where one beta loss can make VaR alone, the parts of VaR are those of a long simulation", () => {
-  const rows = range(6, (i) => ({
-    pd: 0.1 * g(i + 1),
-    ead: 3 ** h(i),
-    lgd: { mean: 0.45, sd: 0.25 },
-    loading: 0.4,
-    borrower: i % 4,
-  }));
-  const { obligors } = exactContributions({ ...bookOf(rows), level: 0.99 });
-  // Computed in NumPy, over those of 15,000,000 paths that lose within 0.02 of VaR, with standard errors.
-  [
-    [0.1312, 0.0021],
-    [0.1683, 0.0033],
-    [1.5708, 0.0072],
-    [0.1035, 0.0022],
-    [0.1475, 0.0036],
-    [0.1661, 0.0024],
-  ].forEach(([value, error], i) => expectWithinError(obligors[i].valueAtRisk, value, 0, error));
-});
+test(
+  "where one beta loss can make VaR alone, the parts of VaR are those of a long simulation",
+  { tags: "long" },
+  () => {
+    const rows = range(6, (i) => ({
+      pd: 0.1 * g(i + 1),
+      ead: 3 ** h(i),
+      lgd: { mean: 0.45, sd: 0.25 },
+      loading: 0.4,
+      borrower: i % 4,
+    }));
+    const { obligors } = exactContributions({ ...bookOf(rows), level: 0.99 });
+    // Computed in NumPy, over those of 15,000,000 paths that lose within 0.02 of VaR, with standard errors.
+    [
+      [0.1312, 0.0021],
+      [0.1683, 0.0033],
+      [1.5708, 0.0072],
+      [0.1035, 0.0022],
+      [0.1475, 0.0036],
+      [0.1661, 0.0024],
+    ].forEach(([value, error], i) => expectWithinError(obligors[i].valueAtRisk, value, 0, error));
+  },
+);

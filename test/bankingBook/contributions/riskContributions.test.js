@@ -71,7 +71,7 @@ describe.each([
 test.each([
   [0.99, 50_000, 50],
   [0.9, 5000, 100],
-])("ES intervals at %d cover when the tail's edge moves between lumps", (level, paths, seeds) => {
+])("ES intervals at %d cover when the tail's edge moves between lumps", { tags: "long" }, (level, paths, seeds) => {
   const lumpy = {
     portfolio: range(12, (i) => ({ pd: 0.02 + 0.01 * i, ead: 1.37 ** i, lgd: 1 })),
     copula: gaussianCopula({ correlation: 0 }),

@@ -69,24 +69,28 @@ test("counts that vary less than chance give a correlation of 0, with an interva
   expect(correlation.interval[1]).toBeGreaterThan(0.1);
 });
 
-test.each([0.005, 0.2])("the intervals cover from four periods at a correlation of %d", (correlation) => {
-  const rng = createRng(1);
-  const fits = range(60, () =>
-    fitAssetCorrelation(defaultHistory({ periods: 4, size: 1000, pd: 0.05, correlation }, rng)),
-  );
-  expect(
-    coverage(
-      fits.map((fit) => fit.pd),
-      0.05,
-    ),
-  ).toBeGreaterThanOrEqual(0.9);
-  expect(
-    coverage(
-      fits.map((fit) => fit.correlation),
-      correlation,
-    ),
-  ).toBeGreaterThanOrEqual(0.9);
-});
+test.each([0.005, 0.2])(
+  "the intervals cover from four periods at a correlation of %d",
+  { tags: "long" },
+  (correlation) => {
+    const rng = createRng(1);
+    const fits = range(60, () =>
+      fitAssetCorrelation(defaultHistory({ periods: 4, size: 1000, pd: 0.05, correlation }, rng)),
+    );
+    expect(
+      coverage(
+        fits.map((fit) => fit.pd),
+        0.05,
+      ),
+    ).toBeGreaterThanOrEqual(0.9);
+    expect(
+      coverage(
+        fits.map((fit) => fit.correlation),
+        correlation,
+      ),
+    ).toBeGreaterThanOrEqual(0.9);
+  },
+);
 
 test.each([
   [[100], [3], /cannot identify.*one period/],

@@ -22,16 +22,20 @@ test.each([
   ["Sure losses", { unexpectedLoss: 4.72932 }],
   ["A safe giant", { valueAtRisk: 147, expectedShortfall: 232.6697 }],
   ["50 sectors", { valueAtRisk: 25, expectedShortfall: 28.47434 }],
-])("%s: from 10,000 paths, nine intervals in ten cover, with a median error of 3 percent at most", (name, truth) => {
-  const book = optionsOf(name);
-  const runs = range(20, (seed) => measuresOf(tuned(book, seed)));
-  for (const [measure, value] of Object.entries(truth)) {
-    const estimates = runs.map((run) => run[measure]);
-    expect(coverage(estimates, value), measure).toBeGreaterThanOrEqual(0.9);
-    expect(Float64Array.from(estimates, (each) => each.standardError).sort()[10], measure).toBeLessThan(0.03 * value);
-  }
-  expect(runs.flatMap(({ notes = [] }) => notes)).toEqual([]);
-});
+])(
+  "%s: from 10,000 paths, nine intervals in ten cover, with a median error of 3 percent at most",
+  { tags: "long" },
+  (name, truth) => {
+    const book = optionsOf(name);
+    const runs = range(20, (seed) => measuresOf(tuned(book, seed)));
+    for (const [measure, value] of Object.entries(truth)) {
+      const estimates = runs.map((run) => run[measure]);
+      expect(coverage(estimates, value), measure).toBeGreaterThanOrEqual(0.9);
+      expect(Float64Array.from(estimates, (each) => each.standardError).sort()[10], measure).toBeLessThan(0.03 * value);
+    }
+    expect(runs.flatMap(({ notes = [] }) => notes)).toEqual([]);
+  },
+);
 
 test.each([
   "Spiked samples",

@@ -44,7 +44,7 @@ test("two regions each get a shift", () => {
   expect([0, 1].map((f) => shifts.some((shift) => shift[f] < -2.3 && shift[1 - f] > -1))).toEqual([true, true]);
 });
 
-test("over 100 seeds the intervals cover, in the tail and far from it", () => {
+test("over 100 seeds the intervals cover, in the tail and far from it", { tags: "long" }, () => {
   const runs = range(100, (seed) => run({ ...lumpy, paths: 1003 }, seed));
   const shortfalls = runs.map((losses) => expectedShortfall(losses, 0.999));
   expect(coverage(shortfalls, 52_019_000)).toBeGreaterThanOrEqual(0.9);
@@ -101,16 +101,20 @@ test.each([
   expectWithinError(expectedLoss(run({ ...book, target: { level: 0.999 }, paths: 40_000 })), 100 * pd, 10 * pd);
 });
 
-test.each([0.9, 1])("intervals cover when ES needs a bad factor but VaR does not, at correlation %d", (steep) => {
-  const book = {
-    portfolio: [0.003, 1e-4, 0.02].map((pd) => ({ pd, ead: 20, lgd: 1 })),
-    copula: gaussianCopula({ correlation: [0.4354, steep, 0] }),
-  };
-  const shortfalls = range(50, (seed) =>
-    expectedShortfall(run({ ...book, target: { level: 0.995 }, paths: 4000 }, seed), 0.995),
-  );
-  expect(coverage(shortfalls, expectedShortfall(exactLosses(book), 0.995).value)).toBeGreaterThanOrEqual(0.9);
-});
+test.each([0.9, 1])(
+  "intervals cover when ES needs a bad factor but VaR does not, at correlation %d",
+  { tags: "long" },
+  (steep) => {
+    const book = {
+      portfolio: [0.003, 1e-4, 0.02].map((pd) => ({ pd, ead: 20, lgd: 1 })),
+      copula: gaussianCopula({ correlation: [0.4354, steep, 0] }),
+    };
+    const shortfalls = range(50, (seed) =>
+      expectedShortfall(run({ ...book, target: { level: 0.995 }, paths: 4000 }, seed), 0.995),
+    );
+    expect(coverage(shortfalls, expectedShortfall(exactLosses(book), 0.995).value)).toBeGreaterThanOrEqual(0.9);
+  },
+);
 
 test("the smooth loss has the ASRF VaR", () => {
   expectWithinError(valueAtRisk(run({ ...lumpy, smooth: true, paths: 20_000 }), 0.999), 30_380_237.79, 30_000);

@@ -148,7 +148,7 @@ test.each([
       matrix: range(size, (i) => range(size, (j) => (i === j ? 1 : 0.1 + 0.4 * 0.9 ** Math.abs(i - j)))),
     }),
   ],
-])("with two grades it is simulateLosses: %s", (name, copula) => {
+])("with two grades it is simulateLosses: %s", { tags: "long" }, (name, copula) => {
   const two = transitionMatrix({ grades: ["Alive", "D"], matrix: [[0.97, 0.03]] });
   const found = run({
     positions: eads.map((ead) => ({ grade: "Alive", values: [ead, 0] })),

@@ -71,6 +71,7 @@ describe.each([
 
   test.each([undefined, 3])(
     "with %s degrees, beta LGD, borrowers and correlation 1, expected loss is kept",
+    { tags: "long" },
     (degrees) => {
       const portfolio = [...rows, ...rows.map((row) => ({ ...row, pd: row.pd / 2, lgd: { mean: 0.4, sd: 0.3 } }))];
       const dependence = {

@@ -45,7 +45,7 @@ test.each([
     },
     0.04,
   ],
-])("%s adds what the exact distributions say", (_, options, precision) => {
+])("%s adds what the exact distributions say", { tags: "long" }, (_, options, precision) => {
   const [result, [toVar, toShortfall]] = [run(options), exactChange(options)];
   expectWithinError(result.valueAtRisk, toVar, precision * toVar + 0.6);
   expectWithinError(result.expectedShortfall, toShortfall, precision * toShortfall);
@@ -54,7 +54,7 @@ test.each([
   expectClose(result.economicCapital.value, result.valueAtRisk.value - mean, 1e-12);
 });
 
-test("the intervals cover, on a smooth book and on one whose losses come in lumps", () => {
+test("the intervals cover, on a smooth book and on one whose losses come in lumps", { tags: "long" }, () => {
   const lumps = { portfolio: range(101, (i) => ({ pd: 0.01, ead: i < 100 ? 10 : 25, lgd: 1 })), rows: [100] };
   for (const options of [withDeal({ pd: 0.01, ead: 1500, lgd: 1 }), lumps]) {
     const [results, exact] = [range(40, (seed) => run({ ...options, paths: 2000 }, seed)), exactChange(options)];
@@ -81,32 +81,36 @@ test("in a book of a few names VaR jumps from one outcome to another, and is fou
   expectWithinError(result.expectedShortfall, after.expectedShortfall - before.expectedShortfall, 0.3);
 });
 
-test("under Student t with sectors, random losses and downturn LGD, it is the difference of two runs", () => {
-  const options = {
-    ...withDeal({ pd: 0.02, ead: { distribution: "lognormal", mean: 3e4, sd: 1e4 }, lgd: { mean: 0.5, sd: 0.2 } }),
-    copula: studentCopula({
-      correlation: 0.3,
-      sectors: range(151, (i) => i % 4),
-      sectorCorrelation: 0.3,
-      degreesOfFreedom: 6,
-    }),
-    lgdModel: "frye-jacobs",
-  };
-  const [before, after] = [0, 1].map((kept) => {
-    const portfolio = options.portfolio.map((row, i) => (i < 150 || kept ? row : { ...row, pd: 0 }));
-    const same = { portfolio, copula: options.copula, lgdModel: "frye-jacobs" };
-    return expectedShortfall(
-      importanceSampleLosses({ ...same, target: { level }, paths: 60_000, rng: createRng(kept) }),
-      level,
+test(
+  "under Student t with sectors, random losses and downturn LGD, it is the difference of two runs",
+  { tags: "long" },
+  () => {
+    const options = {
+      ...withDeal({ pd: 0.02, ead: { distribution: "lognormal", mean: 3e4, sd: 1e4 }, lgd: { mean: 0.5, sd: 0.2 } }),
+      copula: studentCopula({
+        correlation: 0.3,
+        sectors: range(151, (i) => i % 4),
+        sectorCorrelation: 0.3,
+        degreesOfFreedom: 6,
+      }),
+      lgdModel: "frye-jacobs",
+    };
+    const [before, after] = [0, 1].map((kept) => {
+      const portfolio = options.portfolio.map((row, i) => (i < 150 || kept ? row : { ...row, pd: 0 }));
+      const same = { portfolio, copula: options.copula, lgdModel: "frye-jacobs" };
+      return expectedShortfall(
+        importanceSampleLosses({ ...same, target: { level }, paths: 60_000, rng: createRng(kept) }),
+        level,
+      );
+    });
+    expectWithinError(
+      run({ ...options, paths: 20_000 }).expectedShortfall,
+      after.value - before.value,
+      400,
+      Math.hypot(before.standardError, after.standardError),
     );
-  });
-  expectWithinError(
-    run({ ...options, paths: 20_000 }).expectedShortfall,
-    after.value - before.value,
-    400,
-    Math.hypot(before.standardError, after.standardError),
-  );
-});
+  },
+);
 
 test("a sure loss adds itself, a row with no risk nothing, and too few paths get a note", () => {
   expect(run(withDeal({ pd: 1, ead: 10, lgd: 0.5 }, { pd: 0, ead: 99, lgd: 1 }))).toMatchObject({

@@ -60,54 +60,58 @@ const BOOKS = {
 const PROBES = 16;
 
 describe.each([undefined, 4])("with degrees of freedom %s", (degrees) => {
-  test.each(Object.keys(BOOKS))("%s: defaults match the plain latent sampler and closed forms", (name) => {
-    const [shape, dependence, correlationOf] = BOOKS[name];
-    const copula = degrees ? studentCopula({ ...dependence, degreesOfFreedom: degrees }) : gaussianCopula(dependence);
-    const size = (dependence.loadings ?? dependence.matrix).length;
-    const portfolio = range(size, (i) => ({
-      pd: i === 9 ? 0.7 : 0.002 * 30 ** frac(i * 0.618034),
-      ead: 1 + frac(i * Math.PI),
-      lgd: 1,
-    }));
-    const [model, pds] = [factorModel(copula, size), portfolio.map(({ pd }) => pd)];
-    const thresholds = toThresholds(Float64Array.from(pds), degrees);
-    expect(cheapestArrangement(model, candidatesOf(model, thresholds, onePeriod(thresholds))).shape).toBe(shape);
+  test.each(Object.keys(BOOKS))(
+    "%s: defaults match the plain latent sampler and closed forms",
+    { tags: "long" },
+    (name) => {
+      const [shape, dependence, correlationOf] = BOOKS[name];
+      const copula = degrees ? studentCopula({ ...dependence, degreesOfFreedom: degrees }) : gaussianCopula(dependence);
+      const size = (dependence.loadings ?? dependence.matrix).length;
+      const portfolio = range(size, (i) => ({
+        pd: i === 9 ? 0.7 : 0.002 * 30 ** frac(i * 0.618034),
+        ead: 1 + frac(i * Math.PI),
+        lgd: 1,
+      }));
+      const [model, pds] = [factorModel(copula, size), portfolio.map(({ pd }) => pd)];
+      const thresholds = toThresholds(Float64Array.from(pds), degrees);
+      expect(cheapestArrangement(model, candidatesOf(model, thresholds, onePeriod(thresholds))).shape).toBe(shape);
 
-    const paths = 50_000;
-    const fast = simulateLosses({ portfolio, copula, paths, rng: createRng(1) });
-    const [mean, deviation] = [exactExpectedLoss({ portfolio }), unexpectedLoss(fast).value];
-    expectWithinError(expectedLoss(fast), mean, 0.005 * deviation);
-    // Under Student's copula the closed form is slow for many directions.
-    if (!degrees || shape === "single")
-      expectWithinError(unexpectedLoss(fast), exactUnexpectedLoss({ portfolio, copula }), 0.02 * deviation);
+      const paths = 50_000;
+      const fast = simulateLosses({ portfolio, copula, paths, rng: createRng(1) });
+      const [mean, deviation] = [exactExpectedLoss({ portfolio }), unexpectedLoss(fast).value];
+      expectWithinError(expectedLoss(fast), mean, 0.005 * deviation);
+      // Under Student's copula the closed form is slow for many directions.
+      if (!degrees || shape === "single")
+        expectWithinError(unexpectedLoss(fast), exactUnexpectedLoss({ portfolio, copula }), 0.02 * deviation);
 
-    const [sampler, latent] = [copulaSampler({ copula, rng: createRng(2) }), new Float64Array(size)];
-    const limits = pds.map((pd) => (degrees ? studentQuantile(pd, degrees) : normalQuantile(pd)));
-    const plain = range(5000, () =>
-      sampler.latent(latent).reduce((loss, x, i) => (x < limits[i] ? loss + portfolio[i].ead : loss), 0),
-    );
-    for (const loss of [mean, mean + 2 * deviation]) {
-      const { value, standardError } = tailProbability(plain, loss);
-      expectWithinError(tailProbability(fast, loss), value, 0.0025, standardError);
-    }
-
-    const marked = portfolio.map((row, i) => ({ ...row, ead: i < PROBES ? 2 ** i : 2 ** -12 }));
-    const sets = new Map();
-    for (const loss of simulateLosses({ portfolio: marked, copula, paths, rng: createRng(3) }).losses)
-      sets.set(Math.floor(loss), (sets.get(Math.floor(loss)) ?? 0) + 1);
-    for (let i = 0; i < PROBES; i++) {
-      const holding = [...sets].filter(([set]) => (set >> i) & 1);
-      for (let j = degrees ? i : 0; j <= i; j++) {
-        const p =
-          i === j ? pds[i] : jointDefaultProbability(pds[i], pds[j], Math.max(-1, Math.min(1, correlationOf(i, j))));
-        const count = total(holding.map(([set, times]) => ((set >> j) & 1) * times));
-        // The 2 allows for the skew of small counts.
-        expect(Math.abs(count - paths * p), `${i} and ${j}`).toBeLessThanOrEqual(
-          4.2 * Math.sqrt(paths * p * (1 - p)) + 2,
-        );
+      const [sampler, latent] = [copulaSampler({ copula, rng: createRng(2) }), new Float64Array(size)];
+      const limits = pds.map((pd) => (degrees ? studentQuantile(pd, degrees) : normalQuantile(pd)));
+      const plain = range(5000, () =>
+        sampler.latent(latent).reduce((loss, x, i) => (x < limits[i] ? loss + portfolio[i].ead : loss), 0),
+      );
+      for (const loss of [mean, mean + 2 * deviation]) {
+        const { value, standardError } = tailProbability(plain, loss);
+        expectWithinError(tailProbability(fast, loss), value, 0.0025, standardError);
       }
-    }
-  });
+
+      const marked = portfolio.map((row, i) => ({ ...row, ead: i < PROBES ? 2 ** i : 2 ** -12 }));
+      const sets = new Map();
+      for (const loss of simulateLosses({ portfolio: marked, copula, paths, rng: createRng(3) }).losses)
+        sets.set(Math.floor(loss), (sets.get(Math.floor(loss)) ?? 0) + 1);
+      for (let i = 0; i < PROBES; i++) {
+        const holding = [...sets].filter(([set]) => (set >> i) & 1);
+        for (let j = degrees ? i : 0; j <= i; j++) {
+          const p =
+            i === j ? pds[i] : jointDefaultProbability(pds[i], pds[j], Math.max(-1, Math.min(1, correlationOf(i, j))));
+          const count = total(holding.map(([set, times]) => ((set >> j) & 1) * times));
+          // The 2 allows for the skew of small counts.
+          expect(Math.abs(count - paths * p), `${i} and ${j}`).toBeLessThanOrEqual(
+            4.2 * Math.sqrt(paths * p * (1 - p)) + 2,
+          );
+        }
+      }
+    },
+  );
 });
 
 test("a book of many hundreds of buckets has the moments of its closed forms", () => {

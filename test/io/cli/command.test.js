@@ -53,25 +53,29 @@ const start = (args) =>
 const read = (file) => readFileSync(join(folder, file), "utf8");
 const table = (file) => Papa.parse(read(file), { header: true, dynamicTyping: true, skipEmptyLines: true }).data;
 
-test("a rated book runs with its PD table and its regions' correlations, from CSV or from a workbook", () => {
-  const { stdout } = start("loans.csv --ratings pds.csv --sector-correlation regions.csv --paths 4000 --out csv");
-  expect(stdout).toMatch(/sector factors by the column "Region"[^]*Contributions by sector/);
-  const [whole] = table("csv/control-totals.csv");
-  expect([whole.rows, whole.exposure]).toEqual([60, total(LOANS.map((loan) => loan[3]))]);
-  expectClose(whole.expectedLoss, total(LOANS.map(([, , grade, ead, lgd]) => PDS[grade] * ead * lgd)), 1e-14);
-  const { value } = table("csv/summary.csv").findLast(({ measure }) => measure === "expectedShortfall");
-  const [sectors, loans] = [table("csv/contributions-by-sector.csv"), table("csv/contributions.csv")];
-  expect([sectors.map(({ id }) => id), loans[59].id]).toEqual([["CH", "EU", "US"], "L59"]);
-  for (const rows of [sectors, loans]) expectClose(total(rows.map((row) => row.expectedShortfall)), value, 1e-9);
-  expect(read("csv/report.html")).toMatch(/<svg[^]*Assumptions[^]*SHA-256[^]*Control totals by rating/);
+test(
+  "a rated book runs with its PD table and its regions' correlations, from CSV or from a workbook",
+  { tags: "long" },
+  () => {
+    const { stdout } = start("loans.csv --ratings pds.csv --sector-correlation regions.csv --paths 4000 --out csv");
+    expect(stdout).toMatch(/sector factors by the column "Region"[^]*Contributions by sector/);
+    const [whole] = table("csv/control-totals.csv");
+    expect([whole.rows, whole.exposure]).toEqual([60, total(LOANS.map((loan) => loan[3]))]);
+    expectClose(whole.expectedLoss, total(LOANS.map(([, , grade, ead, lgd]) => PDS[grade] * ead * lgd)), 1e-14);
+    const { value } = table("csv/summary.csv").findLast(({ measure }) => measure === "expectedShortfall");
+    const [sectors, loans] = [table("csv/contributions-by-sector.csv"), table("csv/contributions.csv")];
+    expect([sectors.map(({ id }) => id), loans[59].id]).toEqual([["CH", "EU", "US"], "L59"]);
+    for (const rows of [sectors, loans]) expectClose(total(rows.map((row) => row.expectedShortfall)), value, 1e-9);
+    expect(read("csv/report.html")).toMatch(/<svg[^]*Assumptions[^]*SHA-256[^]*Control totals by rating/);
 
-  start(
-    "bank.xlsx --sheet Loans --sector Region --ratings bank.xlsx#Grades --sector-correlation bank.xlsx#Regions --paths 4000 --out xlsx",
-  );
-  expect(read("xlsx/summary.csv")).toBe(read("csv/summary.csv"));
-});
+    start(
+      "bank.xlsx --sheet Loans --sector Region --ratings bank.xlsx#Grades --sector-correlation bank.xlsx#Regions --paths 4000 --out xlsx",
+    );
+    expect(read("xlsx/summary.csv")).toBe(read("csv/summary.csv"));
+  },
+);
 
-test("a borrower's rows default together, on one correlation that is stated", () => {
+test("a borrower's rows default together, on one correlation that is stated", { tags: "long" }, () => {
   expect(start("bonds.csv --level 0.99 --out bonds").stdout).toMatch(/2 in 3 rows[^]*each borrower's lowest PD/);
   // Both bonds default with probability 2%, which is beyond the level. Apart, they would with about 0.1%.
   expect(table("bonds/summary.csv").find(({ measure }) => measure === "valueAtRisk").value).toBe(150);
@@ -104,7 +108,9 @@ test.each([
   ["beta.csv", /simulation .* over 25 rows and a random LGD/],
   ["nested.csv", /simulation .* over 100 rows and a borrower with several PDs/],
   ["nested.csv --method exact", /exact, by/],
-])("%s states its method", (args, method) => expect(/^Method.*/m.exec(start(args).stdout)[0]).toMatch(method));
+])("%s states its method", { tags: "long" }, (args, method) =>
+  expect(/^Method.*/m.exec(start(args).stdout)[0]).toMatch(method),
+);
 
 test("the notes on the file and on the run reach the terminal, the page and the folder", () => {
   const { stdout } = start("summary.csv --paths 20 --out notes");

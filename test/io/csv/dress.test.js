@@ -85,7 +85,7 @@ function textOf(book, { delimiter, mark, grouping, currency, order, quoteAll, ti
   return (title + [header, ...rows].map(line).join("\n")).replace(/"?DITTO"?/g, '"').replaceAll("\n", lineEnd);
 }
 
-test("a book in any dress comes back as itself, as a refusal, or with a note", () => {
+test("a book in any dress comes back as itself, as a refusal, or with a note", { tags: "long" }, () => {
   const outcomes = { clean: 0, refused: 0, noted: 0, troubled: 0 };
   const check = ({ loans, dress }) => {
     const book = loans.map((loan, i) => ({ ...loan, id: i ? `${loan.name} ${"x".repeat(i)}` : loan.name }));

@@ -26,7 +26,7 @@ test.each([
   ["Asset paths", "Hardly a default"],
   ["First passage", "A risky firm"],
   ["P&L", "A settlement period, control-variate"],
-])("%s: the intervals cover on %s", (estimator, name) => {
+])("%s: the intervals cover on %s", { tags: "long" }, (estimator, name) => {
   const { covered, error } = study(name, ESTIMATORS.find(({ title }) => title.startsWith(estimator)).cases[name], 30);
   const shares = Object.values(covered);
   // True 95% intervals hold fewer than 24 times in 30 with a chance of 0.06%.

@@ -37,12 +37,16 @@ test("when the only thread and its replacement are killed, the run fails, and th
   await expectUsable(pool);
 });
 
-test("when one of two threads and its replacement are killed, the run goes on to the same bits", async () => {
-  const { pool, threads } = watchedPool(2);
-  let killing;
-  const run = pool.simulateLosses({ ...longRun(), onProgress: () => (killing ??= killWithReplacement(threads)) });
-  expect(bitsOf(await run)).toBe(bitsOf(obligor.simulateLosses(longRun())));
-});
+test(
+  "when one of two threads and its replacement are killed, the run goes on to the same bits",
+  { tags: "long" },
+  async () => {
+    const { pool, threads } = watchedPool(2);
+    let killing;
+    const run = pool.simulateLosses({ ...longRun(), onProgress: () => (killing ??= killWithReplacement(threads)) });
+    expect(bitsOf(await run)).toBe(bitsOf(obligor.simulateLosses(longRun())));
+  },
+);
 
 test("the same deaths in an idle pool cost no run", async () => {
   const { pool, threads } = watchedPool(1);
@@ -109,7 +113,7 @@ test("a short run that needs tuning does not wait for a long one to end", async 
   await expect(long).rejects.toMatchObject({ name: "AbortError" });
 });
 
-test("many runs at once each give their own bits", async () => {
+test("many runs at once each give their own bits", { tags: "long" }, async () => {
   const { pool } = watchedPool(2);
   const options = (seed) => ({ ...oneOfSeveral(seed), paths: 5000 });
   const results = await Promise.all(range(70, (seed) => pool.simulateLosses(options(seed))));

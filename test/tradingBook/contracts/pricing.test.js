@@ -115,6 +115,7 @@ test("Hull's third-to-default basket is near 153 bp, which places defaults mid-p
 
 test.each([0, 0.3, 0.95, 1])(
   "at correlation %d, all tranches, and all ranks, add up to the names' own protection",
+  { tags: "long" },
   (correlation) => {
     const seven = pool.slice(0, 7);
     const protection = (contract) =>

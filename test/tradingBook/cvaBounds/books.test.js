@@ -59,7 +59,7 @@ const anyBook = {
 const expectSame = (a, b, largestError, sign = 1) =>
   expectWithinError(a, sign * b.value, largestError, b.standardError + 1e-7 / 4);
 
-test("the exact value lies between the bounds", () => {
+test("the exact value lies between the bounds", { tags: "long" }, () => {
   forAll(
     anyBook,
     (options) => {
@@ -94,7 +94,7 @@ test("a riskless counterparty, or full recovery, needs no adjustment", () => {
   );
 });
 
-test("the two parties' views mirror each other", () => {
+test("the two parties' views mirror each other", { tags: "long" }, () => {
   forAll(
     anyBook,
     (options) => {
@@ -114,7 +114,7 @@ test("the two parties' views mirror each other", () => {
   );
 });
 
-test("opposite trades cancel in one netting set, and not outside it", () => {
+test("opposite trades cancel in one netting set, and not outside it", { tags: "long" }, () => {
   forAll(
     { ...anyBook, contract: fc.constantFrom(...CONTRACTS) },
     ({ contract, ...options }) => {
@@ -154,28 +154,32 @@ test.each([0, 0.5, 1])("at correlation %d, a CDS has one exact value by quadratu
   expectWithinError(exactPnl(options), exactPnl({ ...options, trades: options.trades.slice(0, 1) }).value, 0.02);
 });
 
-test("under Student's copula, with a par spread that must be simulated, the three methods agree", () => {
-  const copula = studentCopula({
-    correlation: 0.4,
-    sectors: [1, 1, 2, 2, 1, 2],
-    sectorCorrelation: 0.3,
-    degreesOfFreedom: 3,
-  });
-  const run = (varianceReduction) =>
-    pnlBounds(
-      book({
-        ...terms,
-        copula,
-        trades: CONTRACTS.map((contract, i) => trade(contract, i ? "buy" : "sell")),
-        varianceReduction,
-      }),
-    );
-  const [best, ...others] = ["conditional", "control-variate", "none"].map(run);
-  for (const other of others) {
-    expectSame(best.misstatement.upper, other.misstatement.upper, 0.03);
-    expectSame(other.upper, best.upper, 0.3);
-  }
-});
+test(
+  "under Student's copula, with a par spread that must be simulated, the three methods agree",
+  { tags: "long" },
+  () => {
+    const copula = studentCopula({
+      correlation: 0.4,
+      sectors: [1, 1, 2, 2, 1, 2],
+      sectorCorrelation: 0.3,
+      degreesOfFreedom: 3,
+    });
+    const run = (varianceReduction) =>
+      pnlBounds(
+        book({
+          ...terms,
+          copula,
+          trades: CONTRACTS.map((contract, i) => trade(contract, i ? "buy" : "sell")),
+          varianceReduction,
+        }),
+      );
+    const [best, ...others] = ["conditional", "control-variate", "none"].map(run);
+    for (const other of others) {
+      expectSame(best.misstatement.upper, other.misstatement.upper, 0.03);
+      expectSame(other.upper, best.upper, 0.3);
+    }
+  },
+);
 
 test("with independent names, the bounds on a digital are integrals that can be written down", () => {
   // It pays 100 at time 2 if B has defaulted, and costs 10 then if it has not.
@@ -222,7 +226,7 @@ test("wrong-way risk comes from the counterparty's own correlation", () => {
   expect(loss(0.9)).toBeGreaterThan(1.5 * loss(0.3));
 });
 
-test("the marginal impact is the difference of two books, with far less error", () => {
+test("the marginal impact is the difference of two books, with far less error", { tags: "long" }, () => {
   const trades = [trade(CONTRACTS[1], "buy", { nettingSet: "ISDA" }), trade(CONTRACTS[2])];
   const added = trade(cds({ reference: "A", notional: 10, maturity: 3, spread: 0.05 }), "sell", { nettingSet: "ISDA" });
   const [before, after] = [trades, [...trades, added]].map((each) => pnlBounds(book({ trades: each, paths: 300_000 })));
@@ -236,7 +240,7 @@ test("the marginal impact is the difference of two books, with far less error", 
   );
 });
 
-test("a name whose own trade has matured still tells on the factor", () => {
+test("a name whose own trade has matured still tells on the factor", { tags: "long" }, () => {
   const trades = [
     ["A", 1e6, 10, "sell"],
     ["B", 1, 0.5, "buy"],
@@ -250,6 +254,7 @@ test("a name whose own trade has matured still tells on the factor", () => {
 
 test.each(["conditional", "control-variate", "none"])(
   "with %s, intervals cover when a joint default is seldom seen",
+  { tags: "long" },
   (varianceReduction) => {
     const options = {
       names: [name("A", 0.0005), name("B", 0), name("them", 0.01)],

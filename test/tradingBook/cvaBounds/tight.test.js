@@ -34,6 +34,7 @@ function expectHolds({ lower, upper }, exact, largestError, referenceError = 0) 
 
 test.each(referenceTable("turnbull-cdo.csv").filter((row) => row.seller_bp === 400 || row.correlation === 0.05))(
   "the tranche from $attachment at correlation $correlation, on one factor written as two",
+  { tags: "long" },
   (row) => {
     const bounds = tight({ ...trancheCase(row), copula: asTwo(101, row.correlation) }, 12_000);
     expectHolds(bounds, row.exact, 0.03 * -row.exact, row.exact_se);
@@ -46,16 +47,20 @@ const student = {
   copula: studentCopula({ correlation: 0.25, degreesOfFreedom: 4 }),
 };
 
-test("under Student t, quadrature gives a CDS its computed bounds, and continuations close on the same value", () => {
-  const { lower, upper } = pnlBounds(seeded({ ...student, self: undefined }));
-  expectWithinError(lower, -2069.414, 0, 0.001);
-  expectWithinError(upper, -1708.925, 0, 0.001);
-  expect(width(tight({ ...student, self: undefined }))).toBe(0);
-  // With a second party there is no quadrature under Student t.
-  const bounds = tight(student, 100_000);
-  expectHolds(bounds, -1708.925, 25);
-  expect(width(bounds)).toBeLessThan(36);
-});
+test(
+  "under Student t, quadrature gives a CDS its computed bounds, and continuations close on the same value",
+  { tags: "long" },
+  () => {
+    const { lower, upper } = pnlBounds(seeded({ ...student, self: undefined }));
+    expectWithinError(lower, -2069.414, 0, 0.001);
+    expectWithinError(upper, -1708.925, 0, 0.001);
+    expect(width(tight({ ...student, self: undefined }))).toBe(0);
+    // With a second party there is no quadrature under Student t.
+    const bounds = tight(student, 100_000);
+    expectHolds(bounds, -1708.925, 25);
+    expect(width(bounds)).toBeLessThan(36);
+  },
+);
 
 const names = range(6, (i) => ({ id: `n${i}`, curve: flatHazard(0.03 + 0.02 * i), recovery: 0.2 + 0.05 * i }));
 const swap = (i, side, maturity) => ({
@@ -83,7 +88,7 @@ test.each([
   ["no dependence", [0, 0, 0, 0, 0, 0]],
   ["loadings near 1", [0.98, 0.9, 0.95, 0.2, 0.9, 0]],
   ["a counterparty that is the factor", [0.5, 0.6, 0.7, 0.3, 1, 0.5]],
-])("a netting set with our own default closes on exactPnl: %s", (_, loadings) => {
+])("a netting set with our own default closes on exactPnl: %s", { tags: "long" }, (_, loadings) => {
   const options = { ...book, copula: oneFactor(loadings) };
   const [bounds, exact] = [tight(options, 30_000), exactPnl(seeded(options, 30_000))];
   expectHolds(bounds, exact.value, 0.15, exact.standardError);
@@ -136,7 +141,7 @@ test.each([
   expect(width(misstatement)).toBeLessThan(width(pnlBounds(seeded(options(cds(terms))))) / 10);
 });
 
-test("tight marginal bounds hold the change in the exact value", () => {
+test("tight marginal bounds hold the change in the exact value", { tags: "long" }, () => {
   const options = { ...book, copula: oneFactor([0.5, 0.6, -0.4, 0.3, 0.7, 0.5]) };
   const [after, before] = [3, 2].map((count) =>
     exactPnl(seeded({ ...options, trades: book.trades.slice(0, count) }, 60_000)),

@@ -56,7 +56,7 @@ test("the default method has at most a quarter of the control variate's error, w
 test.each([
   ["conditional", 2001],
   ["control-variate", 10_001],
-])("over 200 seeds, the intervals of %s cover", (varianceReduction, paths) => {
+])("over 200 seeds, the intervals of %s cover", { tags: "long" }, (varianceReduction, paths) => {
   const options = {
     ...simulatedCase(cdsCase({ reference_bp: 400, seller_bp: 200, buyer_bp: 200 })),
     varianceReduction,
