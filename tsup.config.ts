@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
-import type { Plugin } from "esbuild";
+import { basename, resolve } from "node:path";
+import { build, type Plugin } from "esbuild";
 import { defineConfig } from "tsup";
 
 const { exports, version } = JSON.parse(readFileSync("package.json", "utf8")) as { exports: object; version: string };
@@ -52,8 +52,8 @@ const fewChunks: Plugin = {
       contents: `export * from "${path}"; export {} from "./src/index.ts";`,
       resolveDir: ".",
     }));
-    build.onLoad({ filter: /(cli.main|parallel.worker)\.ts$/ }, ({ path }) => ({
-      contents: `${readFileSync(path, "utf8")}export {} from "../../index.js";`,
+    build.onLoad({ filter: /(cli.main|node.worker)\.ts$/ }, ({ path }) => ({
+      contents: `${readFileSync(path, "utf8")}export {} from ${JSON.stringify(resolve("src/index.ts"))};`,
       loader: "ts",
     }));
   },
@@ -80,6 +80,29 @@ const copiedPackages: Plugin = {
   },
 };
 
+const define = { OBLIGOR_BUILD: JSON.stringify(`${version}+${sourceHash.slice(0, 12)}`) };
+
+/** All that a Web Worker runs, as one script. It holds a copy of each package that it uses, so their licences are kept. */
+async function webWorkerScript(): Promise<string> {
+  const { outputFiles, metafile } = await build({
+    entryPoints: ["src/run/parallel/browser/worker.ts"],
+    bundle: true,
+    minify: true,
+    legalComments: "none",
+    target: "es2022",
+    write: false,
+    metafile: true,
+    define,
+    plugins: [copiedPackages],
+  });
+  for (const file of Object.keys(metafile.inputs)) {
+    const [folder, name] = /^.*node_modules\/([^@/]+)/.exec(file) ?? [];
+    const terms = folder && [`${folder}/LICENSE`, `${folder}/README.md`].find(existsSync);
+    if (terms) licences.add(`The Web Worker includes ${name}:\n\n${readFileSync(terms, "utf8")}`);
+  }
+  return outputFiles[0].text;
+}
+
 /** One tree of declarations serves both formats. It is marked as CommonJS, which ES modules may import too. */
 function writeDeclarations(): void {
   const flags = "--noEmit false --noCheck --declaration --emitDeclarationOnly --rootDir src --outDir dist/types";
@@ -91,12 +114,13 @@ function writeDeclarations(): void {
   }
 }
 
-export default defineConfig(({ dts = true }) => ({
+export default defineConfig(async ({ dts = true }) => ({
   entry: {
     ...publicEntries,
     ...dependencyEntries,
     cli: "src/io/cli/main.ts",
-    "internal/worker": "src/run/parallel/worker.ts",
+    "internal/worker": "src/run/parallel/node/worker.ts",
+    "parallel.browser": "src/run/parallel/browser/index.ts",
   },
   format: ["esm", "cjs"],
   target: "es2022",
@@ -117,7 +141,7 @@ export default defineConfig(({ dts = true }) => ({
       renderChunk: (code) => ({ code: code.replace(/"[^"\n]*node_modules\/[^"\n]*"\(/g, "load(") }),
     },
   ],
-  define: { OBLIGOR_BUILD: JSON.stringify(`${version}+${sourceHash.slice(0, 12)}`) },
+  define: { ...define, OBLIGOR_WEB_WORKER: JSON.stringify(await webWorkerScript()) },
   async onSuccess() {
     writeFileSync("dist/THIRD_PARTY_LICENSES", [...licences].join("\n"));
     if (dts) writeDeclarations();

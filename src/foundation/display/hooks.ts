@@ -1,4 +1,4 @@
-type Bundle = Record<string, unknown>;
+export type Bundle = Record<string, unknown>;
 
 /**
  * A function that makes plain objects log as `text` and, given `bundle`, show as that MIME bundle in a notebook. The
@@ -25,4 +25,9 @@ export function displayer<T extends object>(
 /** {@link displayer} for one object. */
 export function displayed<T extends object>(value: T, text: () => string, bundle?: () => Bundle): T {
   return displayer(text, bundle)(value);
+}
+
+/** What a notebook would show for a value, if it has been given a display. */
+export function bundleOf(value: object): Bundle | undefined {
+  return (value as Record<symbol, (() => Bundle) | undefined>)[Symbol.for("Jupyter.display")]?.();
 }

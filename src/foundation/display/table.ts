@@ -1,4 +1,4 @@
-import { displayed } from "./hooks.js";
+import { bundleOf, displayed } from "./hooks.js";
 
 /** The first row is the header. The first column holds labels, and the others figures. */
 export type Rows = readonly (readonly string[])[];
@@ -31,8 +31,14 @@ function asHtml(title: string, [header, ...body]: Rows): string {
   return `<table>${head}<tbody>${body.map((row) => line(row, "td")).join("")}</tbody></table>`;
 }
 
-/** The title and rows of each result that shows as a table. */
-const tables = /* @__PURE__ */ new WeakMap<object, readonly [title: string, rows: () => Rows]>();
+interface Table {
+  readonly title: string;
+  readonly rows: () => Rows;
+  readonly notes: readonly string[];
+}
+
+/** Each result that shows as a table. */
+const tables = /* @__PURE__ */ new WeakMap<object, Table>();
 
 /** Makes a result log as a text table, and show as an HTML table in a notebook. Notes follow the table. */
 export function displayedAsTable<T extends object>(
@@ -41,12 +47,16 @@ export function displayedAsTable<T extends object>(
   rows: () => Rows,
   notes: readonly string[] = [],
 ): T {
-  tables.set(value, [title, rows]);
+  tables.set(value, { title, rows, notes });
   return displayed(
     value,
     () => [asText(title, rows()), ...notes.map((note) => `Note: ${harmless(note)}`)].join("\n"),
     () => ({ "text/html": asHtml(title, rows()) + notes.map((note) => `<p>Note: ${escapeHtml(note)}</p>`).join("") }),
   );
+}
+
+export function tableOf(result: object): Table | undefined {
+  return tables.get(result);
 }
 
 export function isTable(result: object): boolean {
@@ -55,7 +65,7 @@ export function isTable(result: object): boolean {
 
 /** Something that shows a result's table with no notes, and without the columns of some headings. */
 export function bareTable(result: object, without: readonly string[]): object {
-  const [title, rows] = tables.get(result) ?? [];
+  const { title, rows } = tables.get(result) ?? {};
   if (title === undefined || !rows) return result;
   return displayedAsTable({}, title, () => {
     const all = rows();
@@ -65,6 +75,5 @@ export function bareTable(result: object, without: readonly string[]): object {
 
 /** The HTML that {@link displayedAsTable} gave a result. */
 export function htmlOf(result: object): string {
-  const hooks = result as Record<symbol, () => Record<string, string>>;
-  return hooks[Symbol.for("Jupyter.display")]()["text/html"];
+  return bundleOf(result)?.["text/html"] as string;
 }

@@ -1,4 +1,4 @@
-import { pack } from "../parallel/bytes.js";
+import { pack } from "../parallel/node/bytes.js";
 import { type Pool, poolOn } from "../shards/pool.js";
 import { checkNumber, wholeNumber } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
@@ -21,7 +21,7 @@ export interface QueuePoolOptions extends QueueOptions {
  * {@link startWorker}. Results are bit-identical to the plain call's. A run holds connections only while it lasts, and
  * leaves none of its data in Redis. If Redis cannot be reached or stops answering, it fails within five seconds.
  *
- * @throws `InputError` for a bad option.
+ * @throws `InputError` for a bad option. Redis Cluster is not supported, and a run on one of its nodes is refused at once.
  * @example
  * ```ts
  * const pool = createQueuePool({ connection: "redis://127.0.0.1:6379" });

@@ -1,11 +1,14 @@
 import type { Job } from "bullmq";
-import type { Simulations } from "../shards/catalogue.js";
+import type { PoolFunction } from "../shards/catalogue.js";
 import type { Failure } from "../shards/failure.js";
 import type { BlockRange } from "../shards/shards.js";
 import type { Connection } from "./redis.js";
 
 /** If the caller dies, its keys expire this many seconds after it last renewed them. */
 export const LIFETIME = 600;
+
+/** The milliseconds after which a shard that a worker of another version has met is offered again. */
+export const OTHER_VERSION_DELAY = 100;
 
 export const JOB_GONE = "The job has gone from Redis, which was flushed or is evicting keys.";
 
@@ -24,7 +27,7 @@ export function settingsOf({ redis, keyPrefix }: Connection): { connection: Conn
 
 /** JSON in a shape that every release reads, so that a worker of another one can say what is wrong. */
 export interface Header {
-  readonly simulation: keyof Simulations;
+  readonly simulation: PoolFunction;
   readonly version: string;
   /** The key of the draft. */
   readonly plan: string;
@@ -44,18 +47,23 @@ export function isShard({ id = "", name, data }: Job<Partial<ShardOrder> | null>
   return run !== undefined && (!name || (name === SHARD && data?.run === run));
 }
 
-/** What a worker appends to the run's replies: a line of JSON, and then packed data unless it has failed. */
+/** What a worker appends to the run's replies: a line of JSON, and then packed data. */
 export interface ShardReply {
   readonly id: string;
-  readonly failure?: Failure;
-  readonly bytes: Uint8Array;
+  /** The shard has failed. The packed data, if any, is the failure in full. */
+  readonly failure?: Pick<Failure, "name" | "message">;
+  /** The shard is still running, and has got this far. */
+  readonly progress?: number;
+  /** A worker of this other version has left the run's shards to others. */
+  readonly otherVersion?: string;
+  readonly bytes?: Uint8Array;
 }
 
-export function writeReply({ bytes, ...head }: ShardReply): Buffer {
+export function writeReply({ bytes = new Uint8Array(), ...head }: ShardReply): Buffer {
   return Buffer.concat([Buffer.from(`${JSON.stringify(head)}\n`), bytes]);
 }
 
-export function readReply(message: Buffer): ShardReply {
+export function readReply(message: Buffer): ShardReply & { readonly bytes: Uint8Array } {
   const end = message.indexOf("\n") + 1 || message.length;
   return { ...(JSON.parse(message.toString("utf8", 0, end)) as ShardReply), bytes: message.subarray(end) };
 }

@@ -1,15 +1,24 @@
-import { pack } from "../parallel/bytes.js";
+import { show } from "../../foundation/validation/checks.js";
+import { pack, shared } from "../parallel/node/bytes.js";
 import { ThreadJob } from "../parallel/threadJob.js";
 import type { Threads } from "../parallel/threads.js";
-import { simulationNamed } from "../shards/catalogue.js";
-import { checkVersion } from "../shards/portable.js";
+import type { OnProgress } from "../shards/calls/wholeCall.js";
+import { stepsOf } from "../shards/catalogue.js";
+import { BUILD } from "../shards/portable.js";
 import { type Header, JOB_GONE, keysOf, type RunKeys, type ShardOrder } from "./messages.js";
 import type { Connection } from "./redis.js";
 
 interface OpenRun {
   readonly keys: RunKeys;
   readonly job: ThreadJob;
-  lacksTuning: boolean;
+  readonly needsTuning: boolean;
+}
+
+/** The run is for workers of another version, whose figures could differ. */
+export class OtherVersion extends Error {
+  constructor(readonly version: string) {
+    super(`A run is from version ${show(version)} of obligor, but this worker has ${show(BUILD)}. Its shards are left to others.`);
+  }
 }
 
 /** The runs that a worker has met. Each is fetched once, and kept for as long as Redis has it. */
@@ -23,15 +32,12 @@ export class OpenRuns {
   ) {}
 
   /** The packed outcome of an order, or nothing if its run has ended. */
-  async perform({ run, range }: ShardOrder): Promise<Uint8Array | undefined> {
+  async perform({ run, range }: ShardOrder, onProgress: OnProgress): Promise<Uint8Array | undefined> {
     const open = await this.find(run);
     if (!open) return undefined;
-    if (!range) return open.job.tune();
-    if (open.lacksTuning) {
-      open.job.adopt(await this.download(open.keys.tuning));
-      open.lacksTuning = false;
-    }
-    return pack(await open.job.run(range));
+    if (range === undefined) return (await open.job.tune()) as Uint8Array;
+    if (open.needsTuning) open.job.tuning ??= await this.download(open.keys.tuning);
+    return pack(await open.job.run(range, onProgress));
   }
 
   private async find(run: string): Promise<OpenRun | undefined> {
@@ -42,17 +48,18 @@ export class OpenRuns {
     const text = await this.connection.redis.get(keys.job);
     if (!text) return undefined;
     const header = JSON.parse(text) as Header;
-    checkVersion(header, "job");
+    if (header.version !== BUILD) throw new OtherVersion(header.version);
+    const needsTuning = stepsOf(header.simulation).tune !== undefined;
     const job = new ThreadJob(this.threads, header.simulation, await this.download(header.plan));
-    const open = { keys, job, lacksTuning: simulationNamed(header.simulation).tune !== undefined };
+    const open = { keys, job, needsTuning };
     this.runs.set(run, open);
     return open;
   }
 
-  private async download(key: string): Promise<Uint8Array[]> {
+  private async download(key: string): Promise<Uint8Array> {
     const pieces = await this.connection.redis.lrangeBuffer(key, 0, -1);
     if (pieces.length === 0) throw new Error(JOB_GONE);
-    return pieces;
+    return shared(pieces);
   }
 
   private async dropIfEnded(run: string): Promise<void> {

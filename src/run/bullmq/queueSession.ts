@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
-import { unpack } from "../parallel/bytes.js";
-import type { Simulations } from "../shards/catalogue.js";
+import { unpack } from "../parallel/node/bytes.js";
+import type { OnProgress } from "../shards/calls/wholeCall.js";
+import type { PoolFunction } from "../shards/catalogue.js";
 import type { Session } from "../shards/dispatch.js";
-import { errorOf, WorkerLost } from "../shards/failure.js";
+import { errorOf, type Failure, WorkerLost } from "../shards/failure.js";
 import { BUILD } from "../shards/portable.js";
 import type { BlockRange } from "../shards/shards.js";
 import type { Tuning } from "../shards/tuning.js";
@@ -14,6 +15,7 @@ import {
   JOB_GONE,
   keysOf,
   LIFETIME,
+  OTHER_VERSION_DELAY,
   readReply,
   type RunKeys,
   settingsOf,
@@ -35,17 +37,22 @@ const [LINGER, LAST_PATIENCE] = [1500, 400];
 /** The keys under which BullMQ lists a queue's jobs. */
 const STATES = ["wait", "prioritized", "active", "delayed", "waiting-children", "completed", "failed"];
 
+/** Workers of the first releases answer a shard of another version with this failure, and do not put it back. */
+const OLD_REFUSAL = /^job is from version .* but this is "(.*)"/;
+
 interface Waiter {
-  resolve(bytes: Uint8Array): void;
+  /** With nothing, the shard must be ordered again. */
+  resolve(bytes?: Uint8Array): void;
   reject(error: unknown): void;
+  readonly onProgress?: OnProgress;
   /** Whether the shard is known to have reached the queue. */
   queued?: boolean;
 }
 
 /** One run on a queue: the job goes to Redis once, shards go through the queue, and replies come back on a list. */
 export class QueueSession implements Session {
-  /** About half a second of work. */
-  readonly longest = 64;
+  /** Some tens of milliseconds of work, which is what a small run may have to wait for a worker. */
+  readonly longest = 16;
   private readonly name = randomUUID();
   private readonly main: Connection;
   /** Waiting on the list blocks a connection, so it has its own. */
@@ -60,11 +67,13 @@ export class QueueSession implements Session {
   private readonly ordered: string[] = [];
   private readonly abandoned: string[] = [];
   private replies = 0;
+  /** That of the last worker which left a shard to others. */
+  private otherVersion: string | undefined;
   private ended: Error | undefined;
   private readonly stopWatching: () => void;
 
   constructor(
-    simulation: keyof Simulations,
+    simulation: PoolFunction,
     draft: Uint8Array,
     { connection, queue }: Required<QueueOptions>,
     readonly width: number,
@@ -73,13 +82,15 @@ export class QueueSession implements Session {
     [this.main, this.listener] = [new Connection(connection), new Connection(connection)];
     this.keys = keysOf(this.main, queue, this.name);
     this.header = JSON.stringify({ simulation, version: BUILD, plan: this.keys.draft } satisfies Header);
-    const late =
-      `No shard finished in ${timeout} ms. Is a worker running on the queue "${queue}"? ` +
+    const late = (): string =>
+      `No shard finished in ${timeout} ms. ` +
+      (this.otherVersion ? `A worker has version ${this.otherVersion} of obligor, but the run needs ${BUILD}. ` : "") +
+      `Is a worker running on the queue "${queue}"? ` +
       `Is Redis at ${this.main.address} answering? If so, raise timeoutMilliseconds.`;
     this.stopWatching = watch(
       timeout,
       () => this.replies,
-      () => this.fail(new Error(late)),
+      () => this.fail(new Error(late())),
     );
     this.stored = this.store(queue, draft);
     const listening = this.stored.then((stored) => this.listen(stored));
@@ -113,18 +124,26 @@ export class QueueSession implements Session {
     return unpack(tuning) as Tuning;
   }
 
-  async run(range: BlockRange): Promise<unknown[]> {
-    return unpack(await this.order(range)) as unknown[];
+  async run(range: BlockRange, onProgress: OnProgress): Promise<unknown[]> {
+    return unpack(await this.order(range, onProgress)) as unknown[];
   }
 
-  private order(range?: BlockRange): Promise<Uint8Array> {
+  /** The run's timeout bounds the tries. */
+  private async order(range?: BlockRange, onProgress?: OnProgress): Promise<Uint8Array> {
+    for (; ; await sleep(OTHER_VERSION_DELAY * Math.random())) {
+      const bytes = await this.orderOnce(range, onProgress);
+      if (bytes) return bytes;
+    }
+  }
+
+  private orderOnce(range?: BlockRange, onProgress?: OnProgress): Promise<Uint8Array | undefined> {
     if (this.ended) return Promise.reject(this.ended);
     const jobId = `${this.name}-${this.ordered.length}`;
     this.ordered.push(jobId);
     // A run with few shards waiting goes first, so a small one need not wait behind all those of a large one.
     const options = { jobId, removeOnComplete: true, removeOnFail: true, priority: this.waiters.size + 1 };
     return new Promise((resolve, reject) => {
-      const waiter: Waiter = { resolve, reject };
+      const waiter: Waiter = { resolve, reject, onProgress };
       this.waiters.set(jobId, waiter);
       const add = async (queue: Queue<ShardOrder>): Promise<void> => {
         await queue.waitUntilReady();
@@ -154,15 +173,24 @@ export class QueueSession implements Session {
     return waiter;
   }
 
+  private receive(message: Buffer): void {
+    const { id, failure, progress, bytes, ...head } = readReply(message);
+    const otherVersion = head.otherVersion ?? OLD_REFUSAL.exec(failure?.message ?? "")?.[1];
+    if (otherVersion !== undefined) {
+      this.otherVersion = otherVersion;
+      return this.take(id)?.resolve();
+    }
+    this.replies++;
+    if (progress !== undefined) this.waiters.get(id)?.onProgress?.(progress);
+    else if (failure) this.take(id)?.reject(errorOf(bytes.length > 0 ? (unpack(bytes) as Failure) : failure));
+    else this.take(id)?.resolve(bytes);
+  }
+
   private async listen(queue: Queue<ShardOrder>): Promise<void> {
     for (let renewed = performance.now(); !this.ended;) {
       const popped = await this.listener.redis.blpopBuffer(this.keys.replies, 0.5);
-      if (popped) {
-        this.replies++;
-        const { id, failure, bytes } = readReply(popped[1]);
-        if (failure) this.take(id)?.reject(errorOf(failure));
-        else this.take(id)?.resolve(bytes);
-      } else await this.findLost(queue);
+      if (popped) this.receive(popped[1]);
+      else await this.findLost(queue);
       // A write, which a full Redis refuses. Its workers can then take no shard, and cannot say so.
       if (!(await this.main.redis.set(this.keys.job, this.header, "EX", LIFETIME, "XX")))
         this.fail(new Error(JOB_GONE));

@@ -1,5 +1,6 @@
 import { Redis } from "ioredis";
 import { checkNumber, checkOptional, refuse, type Rule } from "../../foundation/validation/checks.js";
+import { InputError } from "../../foundation/validation/errors.js";
 import { watch } from "./watch.js";
 
 /** Where Redis is: a `redis://` or `rediss://` URL, or ioredis options. A `keyPrefix` goes before every key. */
@@ -19,7 +20,13 @@ export function checkDelay(value: number, field: string): number {
   return Math.round(checkNumber(value, MILLISECONDS, field));
 }
 
+function clusterRefusal(what: string): InputError {
+  return new InputError(`${what} Redis Cluster, which the queue does not support. Use a single Redis server, or Sentinel.`);
+}
+
 export function checkQueueOptions({ connection, queue = "obligor" }: QueueOptions): Required<QueueOptions> {
+  const { isCluster, rootNodes } = (connection ?? {}) as { isCluster?: boolean; rootNodes?: unknown };
+  if (Array.isArray(connection) || isCluster || rootNodes) throw clusterRefusal("connection is for");
   const isUrl = typeof connection === "string" && /^rediss?:\/\//.test(connection) && URL.canParse(connection);
   // A URL may hold a password, so a bad one is not shown.
   if (typeof connection === "string" && !isUrl)
@@ -76,6 +83,9 @@ export class Connection {
     await this.redis.connect().catch((error: Error) => (this.lastError ??= error));
     // ioredis only reports a database that does not exist, and goes on with database 0.
     if (this.lastError) throw this.lastError;
+    // A user who may not ask learns it from the first command that a cluster refuses.
+    const about = await this.redis.info("cluster").catch(() => "");
+    if (about.includes("cluster_enabled:1")) throw new Error("cluster mode");
     this.opened = true;
   }
 
@@ -96,9 +106,11 @@ export class Connection {
     });
   }
 
-  /** Tells a server that is full or refuses from one that is not there. */
+  /** Tells a server that is full, refuses or is a cluster's from one that is not there. */
   explain(cause: unknown): Error {
     const { name, message, code } = cause as Error & { code?: string };
+    if (/^(CROSSSLOT|MOVED|CLUSTERDOWN)\b|cluster mode/.test(message))
+      return clusterRefusal(`The server at ${this.address} is a node of a`);
     let state = name === "ReplyError" ? "refused a command" : "is unreachable";
     if (/\bOOM\b/.test(message)) state = "is full. Raise its maxmemory, or lower shardsInFlight";
     return new Error(`Redis at ${this.address} ${state}: ${message || code}`, { cause });

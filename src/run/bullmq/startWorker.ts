@@ -1,11 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { DelayedError, type Job, Worker } from "bullmq";
+import { DelayedError, type Job, type Processor, Worker } from "bullmq";
+import { pack } from "../parallel/node/bytes.js";
+import { nodePlatform } from "../parallel/node/piscinaThreads.js";
 import { Threads } from "../parallel/threads.js";
 import { failureOf } from "../shards/failure.js";
+import { BUILD } from "../shards/portable.js";
 import { checkOptional, show } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { append, isShard, keysOf, settingsOf, type ShardOrder, type ShardReply, writeReply } from "./messages.js";
-import { OpenRuns } from "./openRuns.js";
+import { append, isShard, keysOf, OTHER_VERSION_DELAY, settingsOf, type ShardOrder, type ShardReply, writeReply } from "./messages.js";
+import { OpenRuns, OtherVersion } from "./openRuns.js";
 import { checkDelay, checkQueueOptions, Connection, type QueueOptions } from "./redis.js";
 
 /** The options of {@link startWorker}. */
@@ -13,8 +16,8 @@ export interface QueueWorkerOptions extends QueueOptions {
   /** The shard of a worker that dies goes to another within this time. A shard may take longer. The default is 30,000. */
   readonly stallMilliseconds?: number;
   /**
-   * Told of trouble with Redis, which the worker outlives by reconnecting, and of another program's jobs on the queue.
-   * The default is `console.error`.
+   * Told of trouble with Redis, which the worker outlives by reconnecting, and of jobs on the queue that are
+   * another program's or another version's. The default is `console.error`.
    */
   readonly onError?: (error: Error) => void;
 }
@@ -38,45 +41,57 @@ class PatientWorker extends Worker<ShardOrder> {
   }
 }
 
-/**
- * Returns a processor that puts another program's job back for its own workers, for longer each time, so that it
- * cannot crowd out shards. Whatever happens it throws `DelayedError`, as any other error would mark the job failed.
- */
-function handingBack(onError: (error: Error) => void): (job: Job, token?: string) => Promise<never> {
-  let warned = false;
-  return async (job, token) => {
-    const warning = `The queue "${job.queueName}" has another program's job, ${show(job.name)}. Such jobs are put back, which delays them. Use a queue of another name.`;
-    if (!warned) queueMicrotask(() => onError(new Error(warning)));
-    warned = true;
-    await job
-      .moveToDelayed(Date.now() + Math.min(100 * 2 ** job.attemptsStarted, 30_000), token)
-      .catch((error: Error) => queueMicrotask(() => onError(error)));
+/** What a worker does with each job on its queue. */
+function processor(link: Connection, queue: string, runs: OpenRuns, onError: (error: Error) => void): Processor {
+  // Later, so that a handler which throws cannot mark a job as failed.
+  const tell = (error: Error): void => queueMicrotask(() => onError(error));
+  const told = new Set<string>();
+  const tellOnce = (subject: string, error: Error): void => {
+    if (!told.has(subject)) tell(error);
+    told.add(subject);
+  };
+
+  /** Whatever happens it throws `DelayedError`, as any other error would mark the job failed. */
+  const putBack = async (job: Job, token: string | undefined, delay: number): Promise<never> => {
+    await job.moveToDelayed(Date.now() + Math.round(delay), token).catch(tell);
     throw new DelayedError();
   };
-}
 
-async function runShard(
-  link: Connection,
-  queue: string,
-  runs: OpenRuns,
-  { id = "", data }: Job<ShardOrder>,
-): Promise<void> {
-  const send = (reply: ShardReply): Promise<void> =>
-    append(link, keysOf(link, queue, data.run), "replies", writeReply(reply)).catch((error: unknown) => {
-      throw link.explain(error);
-    });
-  try {
-    const bytes = await runs.perform(data);
-    if (bytes) await send({ id, bytes });
-  } catch (error) {
-    await send({ id, failure: failureOf(error), bytes: new Uint8Array() });
-  }
+  const runShard = async (job: Job<ShardOrder>, token?: string): Promise<void> => {
+    const { id = "", data } = job;
+    const send = (reply: ShardReply): Promise<void> =>
+      append(link, keysOf(link, queue, data.run), "replies", writeReply(reply)).catch((error: unknown) => {
+        throw link.explain(error);
+      });
+    try {
+      const bytes = await runs.perform(data, (progress) => void send({ id, progress }).catch(tell));
+      if (bytes) await send({ id, bytes });
+    } catch (error) {
+      if (!(error instanceof OtherVersion)) {
+        const failure = failureOf(error);
+        return send({ id, failure: { name: failure.name, message: failure.message }, bytes: pack(failure) });
+      }
+      tellOnce(`version ${error.version}`, error);
+      // It names no shard, so that a caller of any version goes on waiting.
+      if (job.attemptsStarted <= 1) await send({ id: "", otherVersion: BUILD }).catch(tell);
+      // Shards that came back together would all be met by this idle worker, and not by a busy one.
+      await putBack(job, token, OTHER_VERSION_DELAY * (0.5 + Math.random()));
+    }
+  };
+
+  return (job: Job<ShardOrder>, token) => {
+    if (isShard(job)) return runShard(job, token);
+    const warning = `The queue "${queue}" has another program's job, ${show(job.name)}. Such jobs are put back, which delays them. Use a queue of another name.`;
+    tellOnce("program", new Error(warning));
+    // For longer each time, so that it cannot crowd out shards.
+    return putBack(job, token, Math.min(100 * 2 ** job.attemptsStarted, 30_000));
+  };
 }
 
 /**
  * Makes this process run shards for {@link createQueuePool} until it is closed. They run on one thread of its own, so
- * start a process for each core. It must have the same version of the library as the caller. The promise is rejected
- * if Redis cannot be reached or the thread cannot start.
+ * start a process for each core. It leaves the shards of a caller with another version of the library to other
+ * workers. The promise is rejected if Redis cannot be reached or is a Redis Cluster, or if the thread cannot start.
  *
  * @throws `InputError` for a bad option.
  */
@@ -87,17 +102,13 @@ export async function startWorker(options: QueueWorkerOptions): Promise<QueueWor
   checkOptional(options.onError, "function", "onError");
   const onError = options.onError ?? console.error;
   // On a thread, a long shard cannot keep the worker from renewing its lock.
-  const [link, threads] = [new Connection(connection, true), new Threads(1)];
+  const [link, threads] = [new Connection(connection, true), new Threads(nodePlatform, 1)];
   const runs = new OpenRuns(link, queue, threads);
-
-  const handBack = handingBack(onError);
-  const take = (job: Job<ShardOrder>, token?: string): Promise<void> =>
-    isShard(job) ? runShard(link, queue, runs, job) : handBack(job, token);
 
   let worker: Worker<ShardOrder> | undefined;
   const start = async (): Promise<void> => {
     await link.open();
-    worker = new PatientWorker(queue, take, {
+    worker = new PatientWorker(queue, processor(link, queue, runs, onError), {
       ...settingsOf(link),
       // A dead worker's lock runs out, and one of the next two checks finds that: nine tenths of `stall` in all.
       lockDuration: Math.round(0.8 * stall),
@@ -124,7 +135,7 @@ export async function startWorker(options: QueueWorkerOptions): Promise<QueueWor
   };
 
   try {
-    await threads.run();
+    await threads.check();
     await link.whileAnswering(start()).catch((error: unknown) => {
       throw link.explain(error);
     });

@@ -4,4 +4,5 @@
  * @module parallel
  */
 export type { Pool } from "../shards/pool.js";
-export { createPool, type PoolOptions } from "./createPool.js";
+export { createPool } from "./createPool.js";
+export type { PoolOptions } from "./threadPool.js";

@@ -1,45 +1,58 @@
-import { randomUUID } from "node:crypto";
-import { setMaxListeners } from "node:events";
-import type { Simulations } from "../shards/catalogue.js";
+import type { OnProgress } from "../shards/calls/wholeCall.js";
+import type { PoolFunction } from "../shards/catalogue.js";
+import { errorOf } from "../shards/failure.js";
 import type { BlockRange } from "../shards/shards.js";
-import { shared } from "./bytes.js";
+import type { Packed, Reply } from "./platform.js";
 import type { Threads } from "./threads.js";
-import type { Task } from "./worker.js";
+import { inBackground } from "./timers.js";
 
-/** The milliseconds that a thread gets to leave a job which has ended. One that is deep in tuning is then replaced. */
+/** The milliseconds that a thread gets to leave a job which has ended. One that is still on it is then replaced. */
 const GRACE = 500;
 
-/** One job on some threads. Its draft and its tuning are packed, and come in pieces. */
+/** One job on some threads. */
 export class ThreadJob {
-  private task: Task;
-  private readonly stop = new AbortController();
+  /** What a block has lately taken. It is infinite until one has run. */
+  millisecondsPerBlock = Infinity;
+  /** The tuning that ranges run on. */
+  tuning: Packed | undefined;
+  private readonly job: number;
+  /** One for each task that has not settled. */
+  private readonly stops = new Set<AbortController>();
 
   constructor(
     private readonly threads: Threads,
-    simulation: keyof Simulations,
-    draft: readonly Uint8Array[],
+    private readonly name: PoolFunction,
+    private readonly draft: Packed,
   ) {
-    this.task = { job: randomUUID(), simulation, draft: shared(draft), ended: shared([Uint8Array.of(0)]) };
-    setMaxListeners(0, this.stop.signal);
+    this.job = threads.open();
   }
 
-  tune(): Promise<Uint8Array> {
-    return this.threads.run(this.task, this.stop.signal) as Promise<Uint8Array>;
+  async tune(): Promise<Packed> {
+    return (await this.perform()).value as Packed;
   }
 
-  /** Later ranges run on this tuning. */
-  adopt(tuning: readonly Uint8Array[]): void {
-    this.task = { ...this.task, tuning: shared(tuning) };
-  }
-
-  run(range: BlockRange): Promise<unknown[]> {
-    return this.threads.run({ ...this.task, range }, this.stop.signal) as Promise<unknown[]>;
+  async run(range: BlockRange, onProgress?: OnProgress): Promise<unknown[]> {
+    const { value, milliseconds = Infinity } = await this.perform(range, onProgress);
+    this.millisecondsPerBlock = milliseconds / (range.to - range.from);
+    return value as unknown[];
   }
 
   /** Drops the tasks that are left, and lets the threads forget the job. */
   end(): void {
-    Atomics.store(this.task.ended, 0, 1);
-    const { stop } = this;
-    setTimeout(() => stop.abort(), GRACE).unref();
+    const { job, threads, stops } = this;
+    threads.end(job);
+    if (stops.size > 0) inBackground(() => stops.forEach((stop) => stop.abort()), GRACE);
+  }
+
+  private async perform(range?: BlockRange, onProgress?: OnProgress): Promise<Reply> {
+    const [{ job, name, draft, tuning }, stop] = [this, new AbortController()];
+    this.stops.add(stop);
+    try {
+      const reply = await this.threads.run({ job, name, draft, tuning, range }, stop.signal, onProgress);
+      if (reply.failure) throw errorOf(reply.failure);
+      return reply;
+    } finally {
+      this.stops.delete(stop);
+    }
   }
 }

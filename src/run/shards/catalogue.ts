@@ -1,5 +1,5 @@
 import { exactLosses, exactLossSimulation } from "../../bankingBook/analytic/exactLosses.js";
-import type { Run, Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
+import type { BlockRunner, Run, Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import {
   priceSimulation,
   type simulateContractPrice,
@@ -32,6 +32,17 @@ import {
 } from "../../bankingBook/seasoning/simulateSeasonedDefaults.js";
 import { checkChoice } from "../../foundation/validation/keys.js";
 import { incrementalRisk, incrementalSimulation } from "../../bankingBook/whatIf/incrementalRisk.js";
+import * as analytic from "../../bankingBook/analytic/index.js";
+import * as creditRiskPlus from "../../bankingBook/creditRiskPlus/index.js";
+import * as fitting from "../../bankingBook/fitting/index.js";
+import * as merton from "../../bankingBook/merton/index.js";
+import * as migration from "../../bankingBook/migration/index.js";
+import * as portfolio from "../../bankingBook/portfolio/index.js";
+import * as whatIf from "../../bankingBook/whatIf/index.js";
+import * as copula from "../../parts/copula/index.js";
+import * as lossMetrics from "../../parts/lossMetrics/index.js";
+import * as contracts from "../../tradingBook/contracts/index.js";
+import { type OnProgress, wholeCall } from "./calls/wholeCall.js";
 
 /** Every simulation, by name. Each can run on threads, on a cluster, or in shards. */
 export interface Simulations {
@@ -96,4 +107,44 @@ export function catalogue(): Record<keyof Simulations, AnySimulation> {
 export function simulationNamed(name: keyof Simulations): AnySimulation {
   const simulations = catalogue();
   return simulations[checkChoice(name, Object.keys(simulations) as (keyof Simulations)[], "simulation")];
+}
+
+/**
+ * The functions that can take a second and have no blocks. A pool runs each whole on one worker. Any function whose
+ * arguments and result are plain data can be added, and needs nothing but its line here.
+ */
+export function wholeCalls() {
+  return {
+    asrfExpectedShortfall: analytic.asrfExpectedShortfall,
+    asrfValueAtRisk: analytic.asrfValueAtRisk,
+    granularityAdjustment: analytic.granularityAdjustment,
+    bootstrapDefaultCurve: contracts.bootstrapDefaultCurve,
+    priceContract: contracts.priceContract,
+    nearestCorrelation: copula.nearestCorrelation,
+    creditRiskPlusLosses: creditRiskPlus.creditRiskPlusLosses,
+    fitAssetCorrelation: fitting.fitAssetCorrelation,
+    fitMerton: fitting.fitMerton,
+    economicCapital: lossMetrics.economicCapital,
+    expectedLoss: lossMetrics.expectedLoss,
+    expectedShortfall: lossMetrics.expectedShortfall,
+    lossHistogram: lossMetrics.lossHistogram,
+    lossSummary: lossMetrics.lossSummary,
+    tailProbability: lossMetrics.tailProbability,
+    unexpectedLoss: lossMetrics.unexpectedLoss,
+    valueAtRisk: lossMetrics.valueAtRisk,
+    mertonPortfolio: merton.mertonPortfolio,
+    expectedMigrationLoss: migration.expectedMigrationLoss,
+    exactUnexpectedLoss: portfolio.exactUnexpectedLoss,
+    stressPortfolio: whatIf.stressPortfolio,
+  };
+}
+
+export type PoolFunction = keyof Simulations | keyof ReturnType<typeof wholeCalls>;
+
+/** Only a whole call reports progress from within its block. */
+type Steps = Omit<AnySimulation, "prepare"> & { prepare(plan: Run, onProgress?: OnProgress): BlockRunner<unknown> };
+
+export function stepsOf(name: PoolFunction): Steps {
+  const calls: Record<string, (...args: never[]) => unknown> = wholeCalls();
+  return Object.hasOwn(calls, name) ? wholeCall(calls[name]) : simulationNamed(name as keyof Simulations);
 }

@@ -1,5 +1,6 @@
 import { blockCount, fractionDone } from "../../foundation/blocks/runner.js";
 import type { Run } from "../../foundation/blocks/simulation.js";
+import type { OnProgress } from "./calls/wholeCall.js";
 import type { AnyOptions, AnySimulation } from "./catalogue.js";
 import { WorkerLost } from "./failure.js";
 import type { BlockRange } from "./shards.js";
@@ -12,7 +13,8 @@ export interface Session {
   readonly longest: number;
   /** Tunes the draft on a worker, if the simulation has that step. Later ranges run on the outcome. */
   tune(): Promise<Tuning>;
-  run(range: BlockRange): Promise<unknown[]>;
+  /** `onProgress` hears from a call that runs whole, while it does. */
+  run(range: BlockRange, onProgress: OnProgress): Promise<unknown[]>;
   /** Called once, however the job ends. */
   close(): Promise<void> | void;
 }
@@ -41,6 +43,7 @@ async function runBlocks(
   session: Session,
   stopped: () => boolean,
   take: (part: unknown, block: number) => void,
+  onProgress: OnProgress,
 ): Promise<void> {
   const blocks = blockCount(plan);
   const waiting = new Map<number, unknown>();
@@ -57,7 +60,9 @@ async function runBlocks(
       // Ranges shrink toward the end, so that the workers finish together.
       const from = sent;
       const to = (sent += Math.min(session.longest, Math.ceil((blocks - sent) / (2 * session.width))));
-      const parts = await withRetries(() => session.run({ from, to }), `on blocks ${from} to ${to - 1}`, stopped);
+      const what = `on blocks ${from} to ${to - 1}`;
+      const parts = await withRetries(() => session.run({ from, to }, onProgress), what, stopped);
+      if (parts.length !== to - from) throw new Error(`A worker gave ${parts.length} results ${what}.`);
       parts.forEach((part, k) => waiting.set(from + k, part));
       await (merging = merging.then(merge));
     }
@@ -75,20 +80,28 @@ export async function dispatch(
 ): Promise<unknown> {
   let ended = false;
   const stopped = (): boolean => ended || signal.aborted;
-  const run = async (): Promise<unknown> => {
+  const run = async (onProgress: OnProgress): Promise<unknown> => {
     const plan = planFrom(draft, simulation.tune && (await withRetries(() => session.tune(), "while tuning", stopped)));
     signal.throwIfAborted();
     const merger = simulation.merge(plan, options);
-    await runBlocks(plan, session, stopped, (part, block) => {
+    const take = (part: unknown, block: number): void => {
       merger.add(part, block * plan.blockSize);
       options.onProgress?.(fractionDone(plan, block + 1));
-    });
+    };
+    await runBlocks(plan, session, stopped, take, onProgress);
     signal.throwIfAborted();
     return merger.finish();
   };
   const result = await new Promise((resolve, reject) => {
     signal.addEventListener("abort", resolve);
-    run().then(resolve, reject);
+    let reported = 0;
+    // Work that is run again starts from 0 again, and 1 is kept for when the result is here.
+    const onProgress = (fraction: number): void => {
+      if (stopped() || fraction <= reported || fraction >= 1) return;
+      reported = fraction;
+      new Promise((done) => done(options.onProgress?.(fraction))).catch(reject);
+    };
+    run(onProgress).then(resolve, reject);
   }).finally(() => (ended = true));
   signal.throwIfAborted();
   return result;

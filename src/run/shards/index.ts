@@ -4,7 +4,7 @@
  * @module shards
  */
 export type { Simulations } from "./catalogue.js";
-export type { Pool, PoolSimulations } from "./pool.js";
+export type { Pool, PoolCall, PoolCalls, PoolSimulations } from "./pool.js";
 export {
   type BlockRange,
   createJob,

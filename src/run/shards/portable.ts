@@ -1,6 +1,7 @@
 import type { Trade } from "../../tradingBook/cvaBounds/options.js";
 import { isList, show } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
+import { refuseFunction } from "./calls/arguments.js";
 import type { AnyOptions, AnySimulation } from "./catalogue.js";
 
 /** Set by the build: the package's version and a hash of its source, since any change may move the random numbers. */
@@ -14,19 +15,23 @@ export function checkVersion({ version }: { readonly version: string }, field: s
   );
 }
 
-/** A draft that is to run elsewhere. The only input that holds a function is a custom contract. */
+/** A draft that is to run elsewhere. Of the inputs that a draft keeps, only contracts and copulas can hold functions. */
 export function portableDraft(simulation: AnySimulation, options: AnyOptions): object {
-  const { contract, trade, trades } = (options ?? {}) as Partial<Trade> & { trade?: Trade; trades?: Trade[] };
-  const contracts = [
+  const { copula, contract, trade, trades } = (options ?? {}) as Partial<Trade> & {
+    copula?: object;
+    trade?: Trade;
+    trades?: Trade[];
+  };
+  const holders = [
+    ["copula", copula] as const,
     ["contract", contract] as const,
     ["trade.contract", trade?.contract] as const,
     ...Array.from(isList(trades) ? trades : [], (each, i) => [`trades[${i}].contract`, each?.contract] as const),
   ];
-  const custom = contracts.find(([, each]) => each?.kind === "custom");
-  if (custom) {
-    throw new InputError(
-      `${custom[0]}.cashFlows is a function, which cannot be sent to another thread or machine. Call the simulation directly.`,
-    );
+  for (const [field, holder] of holders) {
+    for (const [key, value] of Object.entries(holder ?? {})) {
+      if (typeof value === "function") refuseFunction(`${field}.${key}`);
+    }
   }
   return simulation.plan(options);
 }

@@ -48,13 +48,16 @@ export interface Shard extends BlockRange {
 function checkJob(job: Job): void {
   if (typeof job?.plan !== "string") refuse("job", "the result of createJob", job);
   checkVersion(job, "job");
+  checkNumber(job.blocks, wholeNumber(1, 1e9), "job.blocks");
 }
 
 function planOf(job: Job): Run {
   checkJob(job);
   if (hashOf([job.simulation, job.plan]) !== job.id)
     throw new InputError("job is damaged: its contents do not match its id.");
-  return decode(job.plan) as Run;
+  const plan = decode(job.plan) as Run;
+  if (job.blocks !== blockCount(plan)) refuse("job.blocks", `${blockCount(plan)}, as createJob made it`, job.blocks);
+  return plan;
 }
 
 function checkRange({ from, to }: BlockRange, blocks: number, prefix = ""): void {
@@ -65,8 +68,11 @@ function checkRange({ from, to }: BlockRange, blocks: number, prefix = ""): void
   );
 }
 
-export function runRange(plan: Run, runner: BlockRunner<unknown>, { from, to }: BlockRange): unknown[] {
-  return Array.from({ length: to - from }, (_, k) => runBlock(plan, runner, from + k));
+/** Every range is checked here, where it is run, whoever sent it. */
+export function runRange(plan: Run, runner: BlockRunner<unknown>, range: BlockRange): unknown[] {
+  checkKeys(range, ["from", "to"], "range");
+  checkRange(range, blockCount(plan));
+  return Array.from({ length: range.to - range.from }, (_, k) => runBlock(plan, runner, range.from + k));
 }
 
 /** The parts of a shard, once it is known to be sound and to belong to the job. */
@@ -130,9 +136,7 @@ export function shardRunner(job: Job): (range: BlockRange) => Shard {
   const [plan, { id }] = [planOf(job), job];
   const runner = simulationNamed(job.simulation).prepare(plan);
   return (range) => {
-    checkKeys(range, ["from", "to"], "range");
-    checkRange(range, blockCount(plan));
-    const [{ from, to }, parts] = [range, encode(runRange(plan, runner, range))];
+    const [parts, { from, to }] = [encode(runRange(plan, runner, range)), range];
     return { jobId: id, version: BUILD, from, to, parts, checksum: hashOf([id, from, to, parts]) };
   };
 }
@@ -158,10 +162,10 @@ export function mergeShards<Name extends keyof Simulations>(
 ): ReturnType<Simulations[Name]> {
   const plan = planOf(job);
   if (!isList(shards)) refuse("shards", "a list", shards);
-  const blocks = blockCount(plan);
+  const { blocks } = job;
   const parts = new Map<number, unknown>();
   Array.from(shards).forEach((shard, i) =>
-    partsOf({ ...job, blocks }, shard, `shards[${i}]`).forEach((part, k) => parts.set(shard.from + k, part)),
+    partsOf(job, shard, `shards[${i}]`).forEach((part, k) => parts.set(shard.from + k, part)),
   );
   if (parts.size < blocks) {
     let from = 0;

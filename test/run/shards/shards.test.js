@@ -36,3 +36,18 @@ test("a shard that is missing, foreign, damaged or of another version is refused
   expectRefusal(() => runShard(job, { from: 0, to: job.blocks + 1 }), "to must be");
   expectRefusal(() => createJob(name, { ...options(), onProgress() {} }), "onProgress");
 });
+
+test.each([
+  [undefined, "range"],
+  [{ from: 0 }, "to must be"],
+  [{ from: -1, to: 1 }, "from must be"],
+  [{ from: 0.5, to: 2 }, "from must be"],
+  [{ from: 1, to: 1 }, "to must be"],
+  [{ from: 0, to: Infinity }, "to must be"],
+  [{ from: "0", to: 1 }, "from must be"],
+])("the range %j is refused", (range, message) => expectRefusal(() => runShard(job, range), message));
+
+test("a job whose count of blocks was altered is refused", () => {
+  expectRefusal(() => splitJob({ ...job, blocks: NaN }, 2), "job.blocks");
+  expectRefusal(() => runShard({ ...job, blocks: job.blocks - 1 }, { from: 0, to: 1 }), "job.blocks");
+});
