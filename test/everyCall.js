@@ -6,7 +6,13 @@ const portfolio = range(40, (i) => ({ id: `L${i}`, pd: 0.002 * (1 + i), ead: 1 +
 const book = { portfolio, copula: obligor.gaussianCopula({ correlation: 0.2 }) };
 const losses = obligor.simulateLosses({ ...book, paths: 5000, rng: obligor.createRng(1) });
 const sectors = range(40, (i) => (i % 2 ? "energy" : "retail"));
-const transitions = obligor.transitionMatrix({ grades: ["A", "B", "D"], counts: [[90, 9, 1], [10, 80, 10]] });
+const transitions = obligor.transitionMatrix({
+  grades: ["A", "B", "D"],
+  counts: [
+    [90, 9, 1],
+    [10, 80, 10],
+  ],
+});
 
 /** The arguments of each function that a pool runs whole. */
 export const EVERY_CALL = Object.entries({
@@ -27,11 +33,17 @@ export const EVERY_CALL = Object.entries({
   tailProbability: [losses, 30],
   unexpectedLoss: [losses.losses],
   valueAtRisk: [losses, 0.99],
-  mertonPortfolio: [{ firms: [{ assetValue: 140, debt: 100, volatility: 0.25, drift: 0.05, ead: 20, lgd: 0.6 }], horizon: 1 }],
+  mertonPortfolio: [
+    { firms: [{ assetValue: 140, debt: 100, volatility: 0.25, drift: 0.05, ead: 20, lgd: 0.6 }], horizon: 1 },
+  ],
   expectedMigrationLoss: [{ positions: [{ grade: "A", values: [100, 90, 40] }], transitions }],
   exactUnexpectedLoss: [book],
   stressPortfolio: [
-    { portfolio, copula: obligor.gaussianCopula({ correlation: 0.2, sectors, sectorCorrelation: 0.5 }), scenario: { energy: -2 } },
+    {
+      portfolio,
+      copula: obligor.gaussianCopula({ correlation: 0.2, sectors, sectorCorrelation: 0.5 }),
+      scenario: { energy: -2 },
+    },
   ],
 });
 
@@ -39,5 +51,11 @@ export const EVERY_CALL = Object.entries({
 export function looksOf(value) {
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
   const notebook = value[Symbol.for("Jupyter.display")]?.();
-  return [Reflect.ownKeys(value).map(String).sort(), String(value), notebook, JSON.stringify(value), Object.values(value).map(looksOf)];
+  return [
+    Reflect.ownKeys(value).map(String).sort(),
+    String(value),
+    notebook,
+    JSON.stringify(value),
+    Object.values(value).map(looksOf),
+  ];
 }

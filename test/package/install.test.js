@@ -7,7 +7,7 @@ import { readPortfolio } from "obligor/csv";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { expectClose } from "../support.js";
 import { bankWorkbook } from "../workbook.js";
-import { emptyFolder, ROOT, run, tool } from "./tools.js";
+import { chromium, emptyFolder, ROOT, run, tool } from "./tools.js";
 
 /** From a file to its tail risk. Its text is run in each runtime, so it uses nothing but its arguments. */
 async function mainJob(library, read, simulations) {
@@ -80,17 +80,7 @@ test("renderSvg works from CommonJS, and names its peers when they are missing",
   expect(run(process.execPath, ["-e", script], { cwd: folders.tarball })).toContain("npm install vega vega-lite");
 });
 
-function domInChromium(file) {
-  const quiet =
-    "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
-  const flags = [
-    "--headless",
-    ...quiet.split(" "),
-    `--user-data-dir=${join(folders.pack, "profile")}`,
-    ...(process.getuid?.() === 0 ? ["--no-sandbox"] : []),
-  ];
-  return run(process.env.CHROMIUM ?? "chromium", [...flags, "--dump-dom", String(pathToFileURL(file))]);
-}
+const domInChromium = (file) => run(...chromium(folders.pack, "--dump-dom", String(pathToFileURL(file))));
 
 describe("the obligor command", () => {
   const installed = (...args) =>

@@ -29,3 +29,16 @@ export function run(command, args, options) {
 }
 
 export const runModule = (input, options) => run(process.execPath, ["--input-type=module"], { input, ...options });
+
+/** The command and the arguments for a headless Chromium that keeps its profile in a folder. */
+export function chromium(folder, ...args) {
+  const quiet =
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
+  const flags = [
+    "--headless",
+    ...quiet.split(" "),
+    `--user-data-dir=${join(folder, "profile")}`,
+    ...(process.getuid?.() === 0 ? ["--no-sandbox"] : []),
+  ];
+  return [process.env.CHROMIUM ?? "chromium", [...flags, ...args]];
+}

@@ -17,7 +17,9 @@ interface OpenRun {
 /** The run is for workers of another version, whose figures could differ. */
 export class OtherVersion extends Error {
   constructor(readonly version: string) {
-    super(`A run is from version ${show(version)} of obligor, but this worker has ${show(BUILD)}. Its shards are left to others.`);
+    super(
+      `A run is from version ${show(version)} of obligor, but this worker has ${show(BUILD)}. Its shards are left to others.`,
+    );
   }
 }
 

@@ -21,7 +21,9 @@ export function checkDelay(value: number, field: string): number {
 }
 
 function clusterRefusal(what: string): InputError {
-  return new InputError(`${what} Redis Cluster, which the queue does not support. Use a single Redis server, or Sentinel.`);
+  return new InputError(
+    `${what} Redis Cluster, which the queue does not support. Use a single Redis server, or Sentinel.`,
+  );
 }
 
 export function checkQueueOptions({ connection, queue = "obligor" }: QueueOptions): Required<QueueOptions> {

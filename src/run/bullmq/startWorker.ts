@@ -7,7 +7,16 @@ import { failureOf } from "../shards/failure.js";
 import { BUILD } from "../shards/portable.js";
 import { checkOptional, show } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { append, isShard, keysOf, OTHER_VERSION_DELAY, settingsOf, type ShardOrder, type ShardReply, writeReply } from "./messages.js";
+import {
+  append,
+  isShard,
+  keysOf,
+  OTHER_VERSION_DELAY,
+  settingsOf,
+  type ShardOrder,
+  type ShardReply,
+  writeReply,
+} from "./messages.js";
 import { OpenRuns, OtherVersion } from "./openRuns.js";
 import { checkDelay, checkQueueOptions, Connection, type QueueOptions } from "./redis.js";
 

@@ -2,6 +2,7 @@ import { Redis } from "ioredis";
 import * as obligor from "obligor";
 import { createQueuePool, startWorker } from "obligor/bullmq";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { EVERY_CALL, looksOf } from "../../everyCall.js";
 import { bitsOf, EVERY_SIMULATION, longRun } from "../../everySimulation.js";
 import { expectRefusal } from "../../support.js";
 import { keysLeftIn, listening, startRedis, startWorkerProcess, stopChildren } from "./processes.js";
@@ -23,6 +24,18 @@ const [[, shortRun]] = EVERY_SIMULATION;
 test.each(EVERY_SIMULATION)("%s gives the plain call's bits, and leaves nothing behind", async (name, options) => {
   expect(bitsOf(await pool[name](options()))).toBe(bitsOf(obligor[name](options())));
   expect(await leftovers()).toEqual([]);
+});
+
+test.each(EVERY_CALL)("%s runs whole on a worker, and its result prints alike", async (name, args) => {
+  expect(looksOf(await pool[name](...args))).toEqual(looksOf(obligor[name](...args)));
+});
+
+test("an InputError from a worker has the fields of the plain call's", async () => {
+  const [pooled, plain] = await Promise.all(
+    [pool, obligor].map(async (on) => on.valueAtRisk([1, NaN], 0.5)).map((call) => call.catch((error) => error)),
+  );
+  expect(pooled).toBeInstanceOf(obligor.InputError);
+  expect([pooled.message, { ...pooled }]).toEqual([plain.message, { ...plain }]);
 });
 
 test("the portfolio crosses the wire once a job, and not once a shard", async () => {

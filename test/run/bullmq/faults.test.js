@@ -1,6 +1,9 @@
 import { once } from "node:events";
+import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { Queue, QueueEvents, Worker } from "bullmq";
-import { Redis } from "ioredis";
+import { Cluster, Redis } from "ioredis";
 import * as obligor from "obligor";
 import { createQueuePool, startWorker } from "obligor/bullmq";
 import { Piscina } from "piscina";
@@ -8,7 +11,8 @@ import { afterEach, beforeEach, expect, onTestFinished, test, vi } from "vitest"
 import { bitsOf, longRun } from "../../everySimulation.js";
 import { longTuning, oneOfSeveral } from "../shards/hardRuns.js";
 import { range } from "../../support.js";
-import { keysLeftIn, startRedis, startScript, startWorkerProcess, stopChildren } from "./processes.js";
+import { emptyFolder } from "../../package/tools.js";
+import { freePort, keysLeftIn, startRedis, startScript, startWorkerProcess, stopChildren } from "./processes.js";
 
 let server, connection, redis, pool;
 beforeEach(async () => {
@@ -249,14 +253,75 @@ test("a dead caller's job and shards expire, and a worker clears their ids", asy
   expect([errors, await keysLeftIn(redis)]).toEqual([[], []]);
 });
 
-test("a worker refuses a job of another version", async () => {
-  const run = pool.simulateLosses(longRun());
-  await until(() => redis.exists("bull:obligor:prioritized"));
-  const [key] = await redis.keys("obligor:*:job");
-  const get = Redis.prototype.get;
-  vi.spyOn(Redis.prototype, "get").mockImplementation(async function (name) {
-    const text = await get.call(this, name);
-    return name === key && text ? JSON.stringify({ ...JSON.parse(text), version: "0.0.1" }) : text;
-  });
-  await Promise.all([workerHere(), expect(run).rejects.toThrow('from version "0.0.1"')]);
+/** A copy of the built library that takes itself for version 0.0.1. */
+function otherVersion() {
+  const folder = emptyFolder();
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  for (const name of ["dist", "package.json"]) cpSync(name, join(folder, name), { recursive: true });
+  symlinkSync(resolve("node_modules"), join(folder, "node_modules"), "junction");
+  const { version } = obligor.createJob("simulateLosses", oneOfSeveral(1));
+  for (const name of readdirSync(join(folder, "dist")).filter((name) => name.endsWith(".js"))) {
+    const file = join(folder, "dist", name);
+    writeFileSync(file, readFileSync(file, "utf8").replaceAll(version, "0.0.1"));
+  }
+  return pathToFileURL(join(folder, "dist/bullmq.js")).href;
+}
+
+test("a worker of another version leaves the shards to others, and is named if there are none", async () => {
+  await startWorkerProcess(connection, 2000, otherVersion());
+  await expect(createQueuePool({ connection, timeoutMilliseconds: 2000 }).simulateLosses(longRun())).rejects.toThrow(
+    "A worker has version 0.0.1",
+  );
+  await Promise.all([expectUsable(), startWorkerProcess(connection)]);
+  expect(await keysLeftIn(redis)).toEqual([]);
+});
+
+test("a shard that a worker of the first releases refuses is ordered again", async () => {
+  const refuse = ({ id, data }) => {
+    const failure = {
+      name: "InputError",
+      message: 'job is from version "2" of obligor, but this is "1". Use one version throughout.',
+    };
+    return redis.rpush(`obligor:{obligor}:${data.run}:replies`, `${JSON.stringify({ id, failure })}\n`);
+  };
+  const old = new Worker("obligor", refuse, { connection: redis });
+  onTestFinished(() => old.close());
+  await Promise.all([expectUsable(), once(old, "completed").then(() => startWorkerProcess(connection))]);
+});
+
+test.each([{ from: 0, to: 1e9 }, { from: -1, to: 1 }, { from: 0.5, to: 2 }, null])(
+  "a worker refuses the range %j",
+  async (range) => {
+    const add = Queue.prototype.add;
+    vi.spyOn(Queue.prototype, "add").mockImplementation(function (name, order, options) {
+      return add.call(this, name, order.range ? { ...order, range } : order, options);
+    });
+    await workerHere();
+    await expect(pool.simulateLosses(oneOfSeveral(1))).rejects.toThrow(/(from|to|range\S*) must be/);
+  },
+);
+
+test("a Redis Cluster is refused by name, with nothing written to it", async () => {
+  const folder = emptyFolder();
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const nodes = [];
+  for (let k = 0; k < 3; k++) {
+    const bus = await freePort();
+    const flags = ["--cluster-enabled", "yes", "--cluster-port", String(bus)];
+    const [, url] = await startRedis(...flags, "--cluster-config-file", join(folder, `${k}.conf`));
+    const client = new Redis(url).on("error", () => undefined);
+    onTestFinished(() => client.disconnect());
+    await client.cluster("ADDSLOTSRANGE", ...[k, k + 1].map((edge, end) => Math.floor((16384 * edge) / 3) - end));
+    await nodes[0]?.client.cluster("MEET", "127.0.0.1", client.options.port, bus);
+    nodes.push({ url, client });
+  }
+  for (const { client } of nodes) await until(async () => (await client.cluster("INFO")).includes("cluster_state:ok"));
+  for (const url of [...nodes.map(({ url }) => url), `${nodes[0].url}/1`]) {
+    await expect(createQueuePool({ connection: url }).simulateLosses(longRun())).rejects.toThrow("Redis Cluster");
+    await expect(startWorker({ connection: url })).rejects.toThrow("Redis Cluster");
+  }
+  const addresses = nodes.map(({ client }) => ({ host: "127.0.0.1", port: client.options.port }));
+  for (const given of [addresses, new Cluster(addresses, { lazyConnect: true })])
+    expect(() => createQueuePool({ connection: given })).toThrow("Redis Cluster");
+  expect(await Promise.all(nodes.map(({ client }) => client.dbsize()))).toEqual([0, 0, 0]);
 });

@@ -24,12 +24,17 @@ export async function listening() {
   return [server, server.address().port];
 }
 
-export async function startRedis() {
+export async function freePort() {
   const [placeholder, port] = await listening();
   await once(placeholder.close(), "close");
+  return port;
+}
+
+export async function startRedis(...flags) {
+  const port = await freePort();
   const server = await start(
     "redis-server",
-    ["--bind", "127.0.0.1", "--port", String(port), "--save", ""],
+    ["--bind", "127.0.0.1", "--port", String(port), "--save", "", ...flags],
     "Ready to accept",
   );
   return [server, `redis://127.0.0.1:${port}`];
@@ -42,9 +47,9 @@ export function startScript(script, options) {
 }
 
 /** A worker that closes when its input ends. */
-export function startWorkerProcess(connection, stallMilliseconds = 2000) {
+export function startWorkerProcess(connection, stallMilliseconds = 2000, library = "obligor/bullmq") {
   const script = `
-    import { startWorker } from "obligor/bullmq";
+    import { startWorker } from ${JSON.stringify(library)};
     const worker = await startWorker({ ...options, onError() {} });
     process.stdin.resume().on("end", () => worker.close());
     console.log("ready");`;

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { cpSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import * as obligor from "obligor";
 import { createPool } from "obligor/parallel";
 import { Piscina } from "piscina";
@@ -85,6 +86,7 @@ test("tuning runs on a thread, and again if that dies, to the plain call's bits"
   const options = longTuning(5000);
   const run = pool.importanceSampleLosses(options);
   options.target.level = 0.9;
+  await nextTurn();
   await once(threads()[0], "online");
   await threads()[0].terminate();
   expect(bitsOf(await run)).toBe(bitsOf(obligor.importanceSampleLosses(longTuning(5000))));
@@ -95,6 +97,7 @@ test("an abort while tuning runs no block, and frees the thread", async () => {
   const { pool, tasks, threads } = watchedPool(1);
   const controller = new AbortController();
   const run = pool.importanceSampleLosses({ ...longTuning(300_000), signal: controller.signal });
+  await nextTurn();
   const [thread] = threads();
   await once(thread, "message");
   await new Promise((resolve) => setTimeout(resolve, 100));

@@ -30,7 +30,11 @@ test("a job that has used little goes first, but one that has used much does not
 });
 
 test("no task of a large run starts between a small run's call and its first blocks", async () => {
-  const [run, pool, controller] = [vi.spyOn(Piscina.prototype, "run"), createPool({ threads: 1 }), new AbortController()];
+  const [run, pool, controller] = [
+    vi.spyOn(Piscina.prototype, "run"),
+    createPool({ threads: 1 }),
+    new AbortController(),
+  ];
   onTestFinished(() => pool.close());
   let large;
   await new Promise((underWay) => {

@@ -17,7 +17,9 @@ export interface PortableResult {
 /** What every estimate has besides its figures. */
 function estimateHooks(): PropertyDescriptorMap {
   const hooks: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(estimate(0));
-  return Object.fromEntries(Reflect.ownKeys(hooks).flatMap((key) => (hooks[key].enumerable ? [] : [[key, hooks[key]]])));
+  return Object.fromEntries(
+    Reflect.ownKeys(hooks).flatMap((key) => (hooks[key].enumerable ? [] : [[key, hooks[key]]])),
+  );
 }
 
 /** Records how each part of a result prints, as functions cannot travel. */
@@ -53,7 +55,11 @@ export function restoredResult({ value, displays }: PortableResult): unknown {
     if (display.kind === "table") displayedAsTable(part, display.title, () => display.rows, display.notes);
     else if (display.kind === "other") {
       const { bundle } = display;
-      displayed(part, () => bundle["text/plain"] as string, () => bundle);
+      displayed(
+        part,
+        () => bundle["text/plain"] as string,
+        () => bundle,
+      );
     } else if (display.kind === "distribution") distribution(part as LossDistribution);
     else Object.defineProperties(part, hooks);
   }
