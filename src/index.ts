@@ -24,4 +24,4 @@ export * from "./run/shards/index.js";
 export * from "./tradingBook/standardCds/index.js";
 export * from "./bankingBook/whatIf/index.js";
 export { ConvergenceError, InputError } from "./foundation/validation/errors.js";
-export type { Matrix, Numbers } from "./foundation/validation/types.js";
+export type { Matrix, Numbers, WithOwnFields } from "./foundation/validation/types.js";

@@ -1,41 +1,20 @@
 // Runs everything that the docs show. After a change that moves their output: npm run test:package -- --update
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import * as obligor from "obligor";
-import * as bullmq from "obligor/bullmq";
-import * as csv from "obligor/csv";
-import * as parallel from "obligor/parallel";
-import * as plot from "obligor/plot";
-import * as xlsx from "obligor/xlsx";
-import { mersenne } from "pure-rand/generator/mersenne";
-import { afterAll, expect, test } from "vitest";
-import { bankWorkbook } from "../workbook.js";
-import { ROOT, run, runModule } from "./tools.js";
-
-const read = (file) => readFileSync(join(ROOT, file), "utf8");
-const filesIn = (folder, ending) =>
-  readdirSync(join(ROOT, folder), { recursive: true })
-    .filter((file) => file.endsWith(ending) && !file.startsWith("api"))
-    .map((file) => `${folder}/${file}`);
-const PAGES = ["README.md", ...filesIn("docs", ".md")];
-
-// Examples may write files. Inside the package, they can still import it by name.
-const scratch = mkdtempSync(join(ROOT, "dist/examples-"));
-writeFileSync(join(scratch, "bank.xlsx"), bankWorkbook());
-afterAll(() => rmSync(scratch, { recursive: true }));
+import { expect, test } from "vitest";
+import { PAGES, programsOf, runPrograms, runSnippet, TSDOC_EXAMPLES } from "./examples.js";
+import { read, ROOT, run } from "./tools.js";
 
 test.each(PAGES.filter((page) => read(page).includes("```js")))(
   "the examples of %s run, and print what follows them",
   async (page) => {
-    const rewritten = read(page).replace(/(```js\n([^]*?)```\n)(\n```text\n[^]*?```\n)?/g, (_, block, code, shown) => {
-      const output = runModule(code, { cwd: scratch });
+    const { printed, charts } = await runPrograms(programsOf(read(page)));
+    const rewritten = read(page).replace(/(```js\n[^]*?```\n)(\n```text\n[^]*?```\n)?/g, (_, block, shown) => {
+      const output = printed.shift();
       return shown || output ? `${block}\n\`\`\`text\n${output}\`\`\`\n` : block;
     });
     await expect(rewritten).toMatchFileSnapshot(join(ROOT, page));
-    if (page === "README.md")
-      await expect(readFileSync(join(scratch, "losses.svg"), "utf8")).toMatchFileSnapshot(
-        join(ROOT, "docs/losses.svg"),
-      );
+    if (page === "README.md") await expect(charts["losses.svg"]).toMatchFileSnapshot(join(ROOT, "docs/losses.svg"));
   },
 );
 
@@ -72,11 +51,7 @@ test("the report runs on its sample and on a file, and a bad file gives one line
   );
 });
 
-const EXAMPLES = filesIn("src", ".ts").flatMap((file) =>
-  [...read(file).matchAll(/```ts\n([^]*?) \* ```/g)].map(([, code]) => [file, code.replace(/^ \* ?/gm, "")]),
-);
-
-test.each(EXAMPLES)("a TSDoc example in %s runs, and gives the figures that it shows", async (_, code) => {
+test.each(TSDOC_EXAMPLES)("a TSDoc example in %s runs, and gives the figures that it shows", async (_, code) => {
   const shows = (value, figures) => {
     const expected = figures.match(/-?[\d.]+(e-?\d+)?/g);
     const rounded = (x, text) =>
@@ -85,19 +60,5 @@ test.each(EXAMPLES)("a TSDoc example in %s runs, and gives the figures that it s
       expected.map(Number),
     );
   };
-  const body = code.replace(/^import .*/gm, "").replace(/^(\S.*);\s\/\/ (\[?-?\d[-\d.e, ]*\]?)$/gm, 'shows($1, "$2");');
-  const scope = {
-    ...obligor,
-    ...bullmq,
-    ...csv,
-    ...parallel,
-    ...plot,
-    ...xlsx,
-    mersenne,
-    shows,
-    console: { log: String },
-  };
-  await expect(
-    new Function(...Object.keys(scope), `return (async () => { ${body} })()`)(...Object.values(scope)),
-  ).resolves.toBeUndefined();
+  await expect(runSnippet(code, shows)).resolves.toBeUndefined();
 });

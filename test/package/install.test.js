@@ -4,10 +4,11 @@ import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
 import * as obligor from "obligor";
 import { readPortfolio } from "obligor/csv";
+import { readWorkbook } from "obligor/xlsx";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { expectClose } from "../support.js";
 import { bankWorkbook } from "../workbook.js";
-import { chromium, emptyFolder, ROOT, run, tool } from "./tools.js";
+import { chromium, emptyFolder, pack, read, ROOT, run, tool } from "./tools.js";
 
 /** From a file to its tail risk. Its text is run in each runtime, so it uses nothing but its arguments. */
 async function mainJob(library, read, simulations) {
@@ -41,10 +42,7 @@ const SCRIPTS = {
 const folders = { pack: emptyFolder(), tarball: emptyFolder(), git: emptyFolder() };
 let tarball;
 beforeAll(() => {
-  tarball = join(
-    folders.pack,
-    run("npm", ["pack", "--silent", "--ignore-scripts", "--pack-destination", folders.pack]).trim(),
-  );
+  tarball = pack(folders.pack);
   for (const [from, source] of [
     ["tarball", tarball],
     ["git", `git+${pathToFileURL(ROOT)}`],
@@ -133,6 +131,54 @@ test.each([
   ["mertonPd", 40],
 ])("importing %s from the root costs at most %d kB", (name, limit) => {
   expect(bundle(`import { ${name} } from "obligor"; console.log(${name});`).length).toBeLessThanOrEqual(1000 * limit);
+});
+
+describe("an ES-module bundle for Node", () => {
+  /** Bundles where the optional peers are installed, and runs where nothing is. */
+  function runBundle(contents) {
+    const outfile = join(folders.pack, "bundle.mjs");
+    buildSync({ bundle: true, platform: "node", format: "esm", outfile, stdin: { contents, resolveDir: ROOT } });
+    return run(process.execPath, [outfile], { cwd: folders.pack });
+  }
+
+  test("gives the same figures", async () => {
+    const main = `console.log(JSON.stringify(await (${mainJob})(library, readPortfolio, library)));`;
+    await expectSameFigures(runBundle(`${IMPORTS} ${main}`));
+  });
+
+  test("reads a workbook, and has Student's t and matrix functions", () => {
+    const figures = async (library, read, open, bytes) => {
+      const transitions = library.transitionMatrix({
+        grades: ["A", "D"],
+        matrix: [
+          [0.9, 0.1],
+          [0, 1],
+        ],
+      });
+      const { portfolio } = read("pd,ead,lgd\n0.01,100,0.5\n0.02,300,0.5");
+      const copula = library.studentCopula({ correlation: 0.2, degreesOfFreedom: 5 });
+      return JSON.stringify([
+        await open(Uint8Array.from(bytes)),
+        library.transitionsOver(transitions, 0.5),
+        library.exactUnexpectedLoss({ portfolio, copula }),
+      ]);
+    };
+    const bytes = [...bankWorkbook()];
+    const printed = runBundle(`${IMPORTS} import { readWorkbook } from "obligor/xlsx";
+      process.stdout.write(await (${figures})(library, readPortfolio, readWorkbook, [${bytes}]));`);
+    return expect(figures(obligor, readPortfolio, readWorkbook, bytes)).resolves.toBe(printed);
+  });
+
+  // The other two rest on CommonJS packages that require Node's own modules, so they must stay external.
+  const { exports } = JSON.parse(read("package.json"));
+  const subpaths = Object.keys(exports).filter((key) => !/parallel|bullmq|package/.test(key));
+
+  test("loads every subpath but parallel and bullmq", () => {
+    const lines = subpaths.map(
+      (key, k) => `import * as m${k} from "obligor${key.slice(1)}"; console.log(Object.keys(m${k}).length > 0);`,
+    );
+    expect(runBundle(lines.join("\n"))).toBe("true\n".repeat(subpaths.length));
+  });
 });
 
 test("a browser bundle gives the same figures in Chromium", async () => {

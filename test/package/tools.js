@@ -1,10 +1,17 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+export const read = (file, root = ROOT) => readFileSync(join(root, file), "utf8");
+
+/** A folder for each release, named by its commit. */
+export const RELEASES = readdirSync(join(ROOT, "test/package/releases")).map((name) => `test/package/releases/${name}`);
+
+export const ENV = { ...process.env, NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
 
 /** One of the tools that `npm ci --prefix .ci/tools` installs. */
 export const tool = (name) => join(ROOT, ".ci/tools/node_modules/.bin", name);
@@ -13,11 +20,10 @@ export const emptyFolder = () => mkdtempSync(join(tmpdir(), "obligor-"));
 
 /** Runs a command, and returns what it printed. A failure shows all its output. */
 export function run(command, args, options) {
-  const env = { ...process.env, NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
   try {
     return execFileSync(command, args, {
       cwd: ROOT,
-      env,
+      env: ENV,
       encoding: "utf8",
       stdio: "pipe",
       timeout: 500_000,
@@ -27,8 +33,6 @@ export function run(command, args, options) {
     throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
   }
 }
-
-export const runModule = (input, options) => run(process.execPath, ["--input-type=module"], { input, ...options });
 
 /** The command and the arguments for a headless Chromium that keeps its profile in a folder. */
 export function chromium(folder, ...args) {
@@ -42,3 +46,7 @@ export function chromium(folder, ...args) {
   ];
   return [process.env.CHROMIUM ?? "chromium", [...flags, ...args]];
 }
+
+/** Packs the built package into a folder, and gives the path of the tarball. */
+export const pack = (folder) =>
+  join(folder, run("npm", ["pack", "--silent", "--ignore-scripts", "--pack-destination", folder]).trim());

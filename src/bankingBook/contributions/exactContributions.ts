@@ -22,7 +22,7 @@ import { addInto, dot, listAt, sum, tabulate } from "../../foundation/numerics/v
 import type { PortfolioOptions } from "../portfolio/book.js";
 import { checkNumber, LEVEL } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { contributionsResult, exactContribution, type RiskContributions } from "./result.js";
+import { contributionsResult, exactContribution, type RiskContributions, type GroupedContributions } from "./result.js";
 import { groupTotals, type Roster, rosterOf, sureLosses } from "./roster.js";
 
 /** The options of {@link exactContributions}. */
@@ -259,6 +259,10 @@ export const exactContributionSimulation: Simulation<
   },
 };
 
+/** With `groups`, the result has their contributions too. */
+export function exactContributions(
+  options: ExactContributionsOptions & { readonly groups: ArrayLike<string | number> },
+): GroupedContributions;
 /**
  * Each obligor's Euler contribution to expected shortfall and to VaR, with no simulation, for the books that
  * {@link exactLosses} takes. They sum to its totals. Unless losses are whole multiples of one unit, "at VaR" is
@@ -271,6 +275,7 @@ export const exactContributionSimulation: Simulation<
  * exactContributions({ portfolio, copula: gaussianCopula({ correlation: 0.2 }), level: 0.9999 }).valueAtRisk.value; // 170
  * ```
  */
+export function exactContributions(options: ExactContributionsOptions): RiskContributions;
 export function exactContributions(options: ExactContributionsOptions): RiskContributions {
   return simulate(exactContributionSimulation, options);
 }

@@ -3,7 +3,7 @@
  *
  * @module contributions
  */
-export type { Contribution, RiskContributions } from "./result.js";
+export type { Contribution, GroupedContributions, RiskContributions } from "./result.js";
 export { riskContributions, type RiskContributionsOptions } from "./riskContributions.js";
 export { exactContributions, type ExactContributionsOptions } from "./exactContributions.js";
 export { migrationContributions, type MigrationContributionsOptions } from "./migrationContributions.js";

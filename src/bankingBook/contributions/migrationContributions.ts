@@ -12,7 +12,7 @@ import { checkNumber, checkOptional, LEVEL, refuse } from "../../foundation/vali
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { observedShares } from "./pathShares.js";
 import { planReplay, refuseReplay, replayMerger, replayRunner, type ReplayPlan } from "./replay.js";
-import type { RiskContributions } from "./result.js";
+import type { RiskContributions, GroupedContributions } from "./result.js";
 import type { RiskContributionsOptions } from "./riskContributions.js";
 import { rosterOf, type Roster } from "./roster.js";
 
@@ -78,6 +78,10 @@ export const migrationContributionSimulation: Simulation<
   merge: replayMerger,
 };
 
+/** With `groups`, the result has their contributions too. */
+export function migrationContributions(
+  options: MigrationContributionsOptions & { readonly groups: ArrayLike<string | number> },
+): GroupedContributions;
 /**
  * Each position's Euler contribution to the expected shortfall and the VaR of a migration loss, by groups too. They sum
  * to the totals, and that of a hedge is negative. The tail's paths are drawn again from their seeds.
@@ -92,6 +96,7 @@ export const migrationContributionSimulation: Simulation<
  * console.log(migrationContributions({ ...book, losses, level: 0.99 }));
  * ```
  */
+export function migrationContributions(options: MigrationContributionsOptions): RiskContributions;
 export function migrationContributions(options: MigrationContributionsOptions): RiskContributions {
   return simulate(migrationContributionSimulation, options);
 }

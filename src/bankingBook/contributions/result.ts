@@ -33,6 +33,12 @@ export interface RiskContributions {
   readonly notes?: string[];
 }
 
+/** The contributions of a call that was given `groups`. */
+export interface GroupedContributions extends RiskContributions {
+  /** One for each key, in order of first appearance. */
+  readonly groups: Contribution[];
+}
+
 /** The largest in size, so that a large hedge is among them, from the highest to the lowest. */
 export function largestContributions(
   rows: readonly Contribution[],

@@ -17,7 +17,7 @@ import { checkKeys } from "../../foundation/validation/keys.js";
 import { conditionalShares, reachOfBorrowers } from "./conditionalShares.js";
 import { observedShares } from "./pathShares.js";
 import { planReplay, refuseReplay, replayMerger, type ReplayPlan, replayRunner } from "./replay.js";
-import type { RiskContributions } from "./result.js";
+import type { RiskContributions, GroupedContributions } from "./result.js";
 import { type Roster, rosterOf, sureLosses } from "./roster.js";
 
 /** The options of {@link riskContributions}. */
@@ -112,6 +112,10 @@ export const contributionSimulation: Simulation<
   merge: replayMerger,
 };
 
+/** With `groups`, the result has their contributions too. */
+export function riskContributions(
+  options: RiskContributionsOptions & { readonly groups: ArrayLike<string | number> },
+): GroupedContributions;
 /**
  * Each obligor's Euler contribution to expected shortfall and to VaR (Tasche, 1999), with standard errors. They sum to
  * the totals. `lgdModel` is by default that of `losses`. The tail's paths are drawn again from their seeds, so no matrix of paths by obligors is ever held.
@@ -125,6 +129,7 @@ export const contributionSimulation: Simulation<
  * console.log(riskContributions({ portfolio, copula, losses, level: 0.99 }));
  * ```
  */
+export function riskContributions(options: RiskContributionsOptions): RiskContributions;
 export function riskContributions(options: RiskContributionsOptions): RiskContributions {
   return simulate(contributionSimulation, options);
 }

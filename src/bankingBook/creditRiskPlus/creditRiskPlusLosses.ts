@@ -11,6 +11,7 @@ import { checkNumber, POSITIVE, refuse } from "../../foundation/validation/check
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { checkSectors, type CreditRiskPlusOptions, type Sector } from "./sectors.js";
 import { probabilitiesOf, reachOf } from "./transform.js";
+import type { FactorWeights } from "../../parts/copula/sectors.js";
 
 const FEWEST_POINTS = 2 ** 16;
 const MOST_POINTS = 2 ** 22;
@@ -119,7 +120,7 @@ function onFineGrid(book: GriddedBook, lattice: number | undefined): DiscreteLos
  * valueAtRisk(creditRiskPlusLosses({ portfolio, weights, sectorVariances: { economy: 0.25 } }), 0.999).value; // 4500
  * ```
  */
-export function creditRiskPlusLosses(options: CreditRiskPlusOptions): DiscreteLosses {
+export function creditRiskPlusLosses(options: CreditRiskPlusOptions<Partial<FactorWeights>>): DiscreteLosses {
   checkKeys(options, ["portfolio", "weights", "sectorVariances", "lossUnit"], "creditRiskPlusLosses");
   const { lossUnit } = options;
   if (lossUnit !== undefined) checkNumber(lossUnit, POSITIVE, "lossUnit");

@@ -1,4 +1,4 @@
-import { checkWeights } from "../../parts/copula/sectors.js";
+import { checkWeights, type FactorWeights } from "../../parts/copula/sectors.js";
 import type { Holdings } from "../portfolio/book.js";
 import type { Obligor } from "../../parts/severity/obligor.js";
 import {
@@ -14,13 +14,14 @@ import {
 } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { suggest } from "../../foundation/validation/keys.js";
+import type { WithOwnFields } from "../../foundation/validation/types.js";
 
 /** The options of {@link creditRiskPlusLosses}. */
-export interface CreditRiskPlusOptions {
+export interface CreditRiskPlusOptions<Weights = FactorWeights> {
   /** From 1 to 10,000,000 obligors, with fixed exposures. Each PD is the mean of a Poisson number of defaults. */
-  readonly portfolio: readonly Obligor[];
+  readonly portfolio: readonly WithOwnFields<Obligor>[];
   /** For each row, the share of its PD that each sector moves. What they leave of 1 is its own risk. */
-  readonly weights: readonly Readonly<Record<string, number>>[];
+  readonly weights: readonly Weights[];
   /** The variance of each sector's factor, whose mean is 1. A default rate with a volatility of half its mean has 0.25. */
   readonly sectorVariances: Readonly<Record<string, number>>;
   /**
@@ -41,7 +42,7 @@ const VARIANCE: Rule = { allows: (x) => x >= 0 && x <= 1000, description: "a num
 
 /** The sectors that have any loss. All that has no variance is one sector. */
 export function checkSectors(
-  { weights, sectorVariances, portfolio }: CreditRiskPlusOptions,
+  { weights, sectorVariances, portfolio }: CreditRiskPlusOptions<Partial<FactorWeights>>,
   { pd, severity }: Holdings,
 ): Sector[] {
   checkObject(sectorVariances, "sectorVariances");

@@ -8,11 +8,12 @@ import { checkKeys } from "../../foundation/validation/keys.js";
 import { type AssetStepOptions, type AssetWalk, checkWalk, type ModelledWalk, tuneWalk } from "./assetWalk.js";
 import { AssetWalker } from "./assetWalker.js";
 import { checkFirms, type FirmAssets } from "./firms.js";
+import type { WithOwnFields } from "../../foundation/validation/types.js";
 
 /** The options of {@link simulateAssetPaths}. */
 export interface SimulateAssetPathsOptions extends AssetStepOptions {
   /** Paths times firms times dates may be at most 250,000,000. */
-  readonly firms: readonly FirmAssets[];
+  readonly firms: readonly WithOwnFields<FirmAssets>[];
 }
 
 /** Asset values, in money. */

@@ -4,6 +4,7 @@ import { checkList, checkNumber, checkOptional, rowField } from "../../foundatio
 import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/keys.js";
 import { firstPassagePd, type MertonOptions, mertonPd } from "./defaultProbability.js";
 import { type FieldName, RULES } from "./rules.js";
+import type { WithOwnFields } from "../../foundation/validation/types.js";
 
 /** Assets that follow a geometric Brownian motion. Other fields of your own are allowed, and ignored. */
 export interface FirmAssets extends Pick<MertonOptions, "assetValue" | "volatility" | "drift"> {
@@ -25,7 +26,7 @@ export type DefaultRule = "maturity" | "first-passage";
 /** The options of {@link mertonPortfolio}. */
 export interface MertonPortfolioOptions {
   /** From 1 to 10,000,000 firms. */
-  readonly firms: readonly Firm[];
+  readonly firms: readonly WithOwnFields<Firm>[];
   /** In years. */
   readonly horizon: number;
   /** The default is `"maturity"`. */

@@ -19,7 +19,7 @@ import {
   type Rule,
 } from "../../foundation/validation/checks.js";
 import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/keys.js";
-import type { Numbers } from "../../foundation/validation/types.js";
+import type { Numbers, WithOwnFields } from "../../foundation/validation/types.js";
 
 /** One bond, loan or swap. Other fields of your own are allowed, and ignored. */
 export interface Position {
@@ -39,7 +39,7 @@ export interface Position {
 /** A rated book. */
 export interface MigrationBookOptions {
   /** From 1 to 10,000,000 positions. */
-  readonly positions: readonly Position[];
+  readonly positions: readonly WithOwnFields<Position>[];
   /** Its period is the horizon. */
   readonly transitions: TransitionMatrix;
 }

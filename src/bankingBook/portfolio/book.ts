@@ -20,11 +20,12 @@ import {
   rowField,
 } from "../../foundation/validation/checks.js";
 import { checkChoice } from "../../foundation/validation/keys.js";
+import type { WithOwnFields } from "../../foundation/validation/types.js";
 
 /** The options of every function that models a portfolio. */
 export interface PortfolioOptions {
   /** From 1 to 10,000,000 obligors. */
-  readonly portfolio: readonly Obligor[];
+  readonly portfolio: readonly WithOwnFields<Obligor>[];
   /** Its rows are in the order of `portfolio`. */
   readonly copula: Copula;
 }

@@ -5,6 +5,7 @@ import type { Obligor } from "../../parts/severity/obligor.js";
 import { severityMoments } from "../../parts/severity/severity.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { checkBook, checkPortfolio, type PortfolioOptions } from "./book.js";
+import type { WithOwnFields } from "../../foundation/validation/types.js";
 
 /**
  * The expected loss in closed form, in money: the sum of PD times mean exposure times mean LGD. It does not depend
@@ -17,7 +18,7 @@ import { checkBook, checkPortfolio, type PortfolioOptions } from "./book.js";
  * ```
  */
 export function exactExpectedLoss(options: {
-  readonly portfolio: readonly Obligor[];
+  readonly portfolio: readonly WithOwnFields<Obligor>[];
   readonly copula?: PortfolioOptions["copula"];
 }): number {
   checkKeys(options, ["portfolio", "copula"], "exactExpectedLoss");

@@ -6,7 +6,7 @@ import { tabulate } from "../../foundation/numerics/vectors.js";
 import { checkNumbers, checkOptional, isList, refuse, wholeNumber } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
-import type { Numbers } from "../../foundation/validation/types.js";
+import type { Numbers, WithOwnFields } from "../../foundation/validation/types.js";
 import type { DefaultEvent, PrepaymentEvent } from "./events.js";
 import type { LoanModel } from "./loanPaths.js";
 import { checkLoans, type Loan } from "./tape.js";
@@ -15,7 +15,7 @@ import { checkPeriods, checkPersistence, PERIOD_KEYS, type PeriodOptions } from 
 /** The options of {@link simulateSeasonedDefaults}. */
 export interface SimulateSeasonedDefaultsOptions extends PeriodOptions, SimulationOptions {
   /** From 1 to 10,000,000 loans. */
-  readonly loans: readonly Loan[];
+  readonly loans: readonly WithOwnFields<Loan>[];
   /** Its rows are in the order of `loans`. */
   readonly copula: Copula;
   /**

@@ -8,16 +8,17 @@ import { concentrationOf } from "../../parts/severity/severity.js";
 import { refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { stressedDependence } from "./stressedDependence.js";
+import type { Scenario } from "./scenario.js";
 
 /** The options of {@link stressPortfolio}. */
-export interface StressPortfolioOptions<Row extends Obligor = Obligor> extends DownturnOptions {
+export interface StressPortfolioOptions<Row extends Obligor = Obligor, Value = number> extends DownturnOptions {
   /** From 1 to 10,000,000 obligors. */
   readonly portfolio: readonly Row[];
   /**
    * The value of some factors, in standard deviations; low is bad. A factor is known by its sector, by its name in
    * `weights`, or by its column of `loadings`, from 0. The one factor of `{ correlation }` is called `factor`.
    */
-  readonly scenario: Readonly<Record<string, number>>;
+  readonly scenario: Readonly<Record<string, Value>>;
 }
 
 /** A book given a scenario. Spread it into the options of any other function. */
@@ -49,12 +50,14 @@ function withMean(lgd: Lgd, mean: number): Lgd {
  * stressPortfolio({ portfolio, copula, scenario: { energy: normalQuantile(0.01) } }).portfolio[0].pd; // 0.0753
  * ```
  */
-export function stressPortfolio<Row extends Obligor>(options: StressPortfolioOptions<Row>): StressedPortfolio<Row> {
+export function stressPortfolio<Row extends Obligor>(
+  options: StressPortfolioOptions<Row, number | undefined>,
+): StressedPortfolio<Row> {
   checkKeys(options, ["portfolio", "copula", "scenario", "lgdModel"], "stressPortfolio");
   const { pd, copula, downturn } = checkBook(options);
   if (copula.kind !== "gaussian")
     refuse("copula.kind", '"gaussian", as a Student t copula given a factor is no longer one', copula.kind);
-  const { dependence, mean, variance } = stressedDependence(copula, pd.length, options.scenario);
+  const { dependence, mean, variance } = stressedDependence(copula, pd.length, options.scenario as Scenario);
   const portfolio = Array.from(options.portfolio, (row, i) => {
     if (mean[i] === 0 && variance[i] === 1) return { ...row };
     const scoreOf = (p: number): number => (normalQuantile(p) - mean[i]) * sharpnessOf(Math.sqrt(variance[i]));

@@ -12,7 +12,7 @@ const SERIES = { atDefault: "If it defaults then", ifAlive: "If it is still aliv
  * @example
  * ```ts
  * const names = ["Acme", "Dealer"].map((id) => ({ id, curve: flatHazard(0.01), recovery: 0.35 }));
- * const trades = [{ contract: cds({ reference: "Acme", notional: 1e6, maturity: 5 }), side: "buy", counterparty: "Dealer" }];
+ * const trades = [{ contract: cds({ reference: "Acme", notional: 1e6, maturity: 5 }), side: "buy", counterparty: "Dealer" }] as const;
  * const copula = gaussianCopula({ correlation: 0.25 });
  * plotExposure(exposureProfile({ trades, names, copula, discount: 0.02, paths: 2000, rng: createRng(1) }));
  * ```

@@ -4,6 +4,7 @@ import { checkList, checkNumber, checkObject, checkOptional, FINITE } from "../.
 import { checkRow } from "../../foundation/validation/keys.js";
 import { type Chart, chart, checkChartOptions, colourBy, moneyAxis, type MoneyChartOptions } from "./chart.js";
 import { printable } from "./labels.js";
+import type { WithOwnFields } from "../../foundation/validation/types.js";
 
 /** The P&L at one value of a parameter. Spreading the result of `pnlBounds` into it supplies the two bounds. */
 export interface PnlPoint extends Bounds {
@@ -29,7 +30,7 @@ const SERIES = { upper: "Upper bound", exact: "Exact", lower: "Lower bound" } as
  * ```ts
  * const contract = cds({ reference: "Acme", notional: 1e6, maturity: 5 });
  * const names = ["Acme", "Dealer"].map((id) => ({ id, curve: flatHazard(0.01), recovery: 0.35 }));
- * const common = { trades: [{ contract, side: "buy", counterparty: "Dealer" }], names, discount: 0.02, paths: 20_000 };
+ * const common = { trades: [{ contract, side: "buy", counterparty: "Dealer" }] as const, names, discount: 0.02, paths: 20_000 };
  * const points = [0, 0.2, 0.4].map((x) => {
  *   const options = { ...common, copula: gaussianCopula({ correlation: x }), rng: createRng(1) };
  *   return { x, ...pnlBounds(options), exact: exactPnl(options) };
@@ -37,7 +38,7 @@ const SERIES = { upper: "Upper bound", exact: "Exact", lower: "Lower bound" } as
  * plotPnlBounds(points, { parameter: "Asset correlation" });
  * ```
  */
-export function plotPnlBounds(points: readonly PnlPoint[], options: PnlChartOptions = {}): Chart {
+export function plotPnlBounds(points: readonly WithOwnFields<PnlPoint>[], options: PnlChartOptions = {}): Chart {
   checkChartOptions(options, ["parameter", "unit"], "plotPnlBounds");
   const { parameter = "Parameter" } = options;
   checkOptional(parameter, "string", "parameter");

@@ -21,7 +21,7 @@ export interface ReadWorkbookOptions {
  * to more than 400 MB or spans more than 50,000,000 cells.
  * @example
  * ```ts
- * const bookIn = async (bytes) => readPortfolio((await readWorkbook(bytes)).Loans);
+ * const bookIn = async (bytes: Uint8Array) => readPortfolio((await readWorkbook(bytes)).Loans);
  * ```
  */
 export async function readWorkbook(

@@ -17,7 +17,7 @@ import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import { checkBorrowers } from "./borrowers.js";
 import { checkCorrelationMatrix } from "./correlationMatrix.js";
-import type { Copula, Dependence } from "./dependence.js";
+import type { Copula, Dependence, DependenceOptions } from "./dependence.js";
 import { checkSectorCorrelation, checkWeights, weightVariance } from "./sectors.js";
 
 export type { Copula, Dependence };
@@ -97,8 +97,8 @@ function checkForm(input: Dependence): Dependence {
 }
 
 /** A validated copy, in plain arrays. */
-function checkDependence(input: Dependence): Dependence {
-  const form = checkForm(input);
+function checkDependence(input: DependenceOptions): Dependence {
+  const form = checkForm(input as Dependence);
   if (input.borrowers === undefined) return form;
   const borrowers = checkLabels(input.borrowers, "borrowers");
   checkLength(borrowers, sizeOf(form) ?? borrowers.length, "borrowers", "the rest of the copula");
@@ -116,7 +116,7 @@ function checkDependence(input: Dependence): Dependence {
  * gaussianCopula({ correlation: 0.2, sectors: ["energy", "energy", "retail"], sectorCorrelation: 0.5 });
  * ```
  */
-export function gaussianCopula(dependence: Dependence): Copula {
+export function gaussianCopula(dependence: DependenceOptions): Copula {
   const degrees = (dependence as { degreesOfFreedom?: unknown } | undefined)?.degreesOfFreedom;
   if (degrees !== undefined) refuse("degreesOfFreedom", "left out of gaussianCopula", degrees, "Use studentCopula.");
   checkKeys(dependence, DEPENDENCE_KEYS, "gaussianCopula");
@@ -134,7 +134,7 @@ export function gaussianCopula(dependence: Dependence): Copula {
  * ```
  */
 export function studentCopula(
-  options: Dependence & { readonly degreesOfFreedom: number },
+  options: DependenceOptions & { readonly degreesOfFreedom: number },
 ): Extract<Copula, { kind: "student" }> {
   checkKeys(options, [...DEPENDENCE_KEYS, "degreesOfFreedom"], "studentCopula");
   const degreesOfFreedom = checkNumber(options.degreesOfFreedom, DEGREES, "degreesOfFreedom");

@@ -16,21 +16,30 @@ import type { FactorWeights, SectorMatrix } from "./sectors.js";
  * Every form takes `borrowers`, a key for each row. Rows with one key share one latent value, so they default together,
  * or nested if their PDs differ. Their dependence must agree. Each row still draws its own exposure and LGD.
  */
-export type Dependence = (
+export type Dependence<Weights = FactorWeights, Sectors = SectorMatrix> = (
   | { readonly correlation: number | Numbers }
   | {
       readonly correlation: number | Numbers;
       readonly sectors: ArrayLike<string | number>;
-      readonly sectorCorrelation: number | SectorMatrix;
+      readonly sectorCorrelation: number | Sectors;
     }
   | { readonly loadings: Matrix; readonly factorCorrelation?: Matrix }
   | {
       readonly correlation: number | Numbers;
-      readonly weights: readonly FactorWeights[];
-      readonly sectorCorrelation: number | SectorMatrix;
+      readonly weights: readonly Weights[];
+      readonly sectorCorrelation: number | Sectors;
     }
   | { readonly matrix: Matrix }
 ) & { readonly borrowers?: ArrayLike<string | number> };
+
+/**
+ * A {@link Dependence} as you may give it. Rows of `weights` may name different factors, and `sectorCorrelation` may be
+ * the result of `readMatrix`, with the same sectors in its rows and in its columns.
+ */
+export type DependenceOptions = Dependence<
+  Partial<FactorWeights>,
+  SectorMatrix | { readonly rows: readonly string[]; readonly columns: readonly string[]; readonly matrix: Matrix }
+>;
 
 /** A copula, as plain JSON-safe data. Make one with {@link gaussianCopula} or {@link studentCopula}. */
 export type Copula = Dependence &

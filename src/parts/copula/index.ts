@@ -9,3 +9,4 @@ export { type CopulaSampler, copulaSampler } from "./latentSampler.js";
 export { assetCorrelation, bivariateNormalCdf, defaultCorrelation, jointDefaultProbability } from "./pairs.js";
 export { normalCdf, normalQuantile } from "./standardNormal.js";
 export type { FactorWeights, SectorMatrix } from "./sectors.js";
+export type { DependenceOptions } from "./dependence.js";

@@ -13,6 +13,7 @@ import {
 } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys, suggest } from "../../foundation/validation/keys.js";
+import { spellingOf } from "../../foundation/validation/spelling.js";
 import type { Matrix } from "../../foundation/validation/types.js";
 import { checkCorrelationMatrix, MAX_MATRIX_SIZE } from "./correlationMatrix.js";
 
@@ -22,6 +23,18 @@ export interface SectorMatrix {
   readonly sectors: ArrayLike<string | number>;
   /** A correlation matrix. */
   readonly matrix: Matrix;
+}
+
+/** The result of `readMatrix`, whose labels are the sectors. */
+function fromMatrixFile(file: { rows: unknown; columns: unknown; matrix: Matrix }): SectorMatrix {
+  checkKeys(file, ["rows", "columns", "matrix", "notes"], "sectorCorrelation");
+  const [rows, columns] = (["rows", "columns"] as const).map((key) =>
+    checkLabels(file[key] as string[], `sectorCorrelation.${key}`),
+  );
+  checkLength(columns, rows.length, "sectorCorrelation.columns", "sectorCorrelation.rows");
+  const other = rows.findIndex((row, k) => spellingOf(String(row)) !== spellingOf(String(columns[k])));
+  if (other >= 0) refuse(`sectorCorrelation.columns[${other}]`, `${show(rows[other])}, as its row is`, columns[other]);
+  return { sectors: rows, matrix: file.matrix };
 }
 
 export function checkSectorCorrelation(
@@ -37,6 +50,7 @@ export function checkSectorCorrelation(
     return value;
   }
   if (isList(value)) refuse("sectorCorrelation", "a number or { sectors, matrix }", value);
+  if ("rows" in value && "columns" in value) return checkSectorCorrelation(fromMatrixFile(value), used, noun);
   checkKeys(value, ["sectors", "matrix"], "sectorCorrelation");
   const sectors = checkLabels(value.sectors, "sectorCorrelation.sectors");
   const listed = new Set<string | number>();
@@ -59,12 +73,15 @@ export function checkSectorCorrelation(
 export type FactorWeights = Readonly<Record<string, number>>;
 
 /** A validated copy, with the factors that it names. */
-export function checkWeights(input: readonly FactorWeights[]): { weights: FactorWeights[]; used: Set<string> } {
+export function checkWeights(input: readonly Partial<FactorWeights>[]): {
+  weights: FactorWeights[];
+  used: Set<string>;
+} {
   const used = new Set<string>();
   const weights = Array.from(checkList(input, "weights"), (row, i) => {
     if (!isObject(row) || isList(row) || row instanceof Map)
       refuse(`weights[${i}]`, "an object such as { DE: 2, Cars: 0.3 }", row);
-    const copy = { ...row };
+    const copy = { ...row } as FactorWeights;
     for (const name of Object.keys(copy)) {
       if (!obeys(copy[name], WEIGHT)) checkNumber(copy[name], WEIGHT, `weights[${i}][${show(name)}]`);
       used.add(name);

@@ -3,7 +3,8 @@ import { type Pool, poolOn } from "../shards/pool.js";
 import { checkNumber, wholeNumber } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { QueueSession } from "./queueSession.js";
-import { checkDelay, checkQueueOptions, type QueueOptions } from "./redis.js";
+import { checkDelay, checkQueueOptions } from "./redis.js";
+import type { QueueOptions } from "./options.js";
 
 /** The options of {@link createQueuePool}. */
 export interface QueuePoolOptions extends QueueOptions {

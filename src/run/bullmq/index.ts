@@ -5,5 +5,5 @@
  */
 export type { Pool } from "../shards/pool.js";
 export { createQueuePool, type QueuePoolOptions } from "./createQueuePool.js";
-export type { QueueOptions, RedisConnection } from "./redis.js";
+export type { QueueOptions, RedisConnection } from "./options.js";
 export { type QueueWorker, type QueueWorkerOptions, startWorker } from "./startWorker.js";

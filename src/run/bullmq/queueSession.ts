@@ -22,7 +22,8 @@ import {
   SHARD,
   type ShardOrder,
 } from "./messages.js";
-import { Connection, type QueueOptions } from "./redis.js";
+import { Connection } from "./redis.js";
+import type { QueueOptions } from "./options.js";
 import { watch } from "./watch.js";
 
 /** Redis acknowledges each piece of this many bytes, which shows that a long upload is moving. */

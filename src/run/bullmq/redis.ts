@@ -1,18 +1,8 @@
 import { Redis } from "ioredis";
 import { checkNumber, checkOptional, refuse, type Rule } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
+import type { QueueOptions, RedisConnection } from "./options.js";
 import { watch } from "./watch.js";
-
-/** Where Redis is: a `redis://` or `rediss://` URL, or ioredis options. A `keyPrefix` goes before every key. */
-export type RedisConnection = string | object;
-
-/** What the callers and the workers of one cluster must agree on. */
-export interface QueueOptions {
-  /** There is no default. */
-  readonly connection: RedisConnection;
-  /** The BullMQ queue's name. The default is `"obligor"`. */
-  readonly queue?: string;
-}
 
 const MILLISECONDS: Rule = { allows: (x) => x >= 100 && x <= 2e9, description: "from 100 to 2e9 milliseconds" };
 

@@ -18,7 +18,8 @@ import {
   writeReply,
 } from "./messages.js";
 import { OpenRuns, OtherVersion } from "./openRuns.js";
-import { checkDelay, checkQueueOptions, Connection, type QueueOptions } from "./redis.js";
+import { checkDelay, checkQueueOptions, Connection } from "./redis.js";
+import type { QueueOptions } from "./options.js";
 
 /** The options of {@link startWorker}. */
 export interface QueueWorkerOptions extends QueueOptions {

@@ -4,12 +4,20 @@ import { callOf } from "./calls/wholeCall.js";
 import { type AnyOptions, catalogue, type PoolFunction, type Simulations, stepsOf, wholeCalls } from "./catalogue.js";
 import { dispatch, type Session } from "./dispatch.js";
 import { portableDraft } from "./portable.js";
+import type { GroupedContributions } from "../../bankingBook/contributions/result.js";
 
 /**
  * Every simulation under its own name and options, with an `AbortSignal` besides. Each returns a promise of the very
  * bits that the plain call gives, and takes its key from `rng` before it returns.
  */
 export type PoolSimulations = {
+  readonly [Name in "riskContributions" | "exactContributions" | "migrationContributions"]: (
+    options: Parameters<Simulations[Name]>[0] & {
+      readonly groups: ArrayLike<string | number>;
+      readonly signal?: AbortSignal;
+    },
+  ) => Promise<GroupedContributions>;
+} & {
   readonly [Name in keyof Simulations]: (
     options: Parameters<Simulations[Name]>[0] & { readonly signal?: AbortSignal },
   ) => Promise<ReturnType<Simulations[Name]>>;

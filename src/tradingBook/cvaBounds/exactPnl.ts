@@ -52,8 +52,8 @@ export const exactSimulation: Simulation<PnlOptions, PnlPlan, Float64Array, Esti
  * @throws {@link InputError} unless the copula is one-factor Gaussian and no contract is custom.
  * @example
  * ```ts
- * const names = [["Acme", 0.01], ["Dealer", 0.005]].map(([id, rate]) => ({ id, curve: flatHazard(rate), recovery: 0.35 }));
- * const trades = [{ contract: cds({ reference: "Acme", notional: 1e6, maturity: 5 }), side: "buy", counterparty: "Dealer" }];
+ * const names = Object.entries({ Acme: 0.01, Dealer: 0.005 }).map(([id, rate]) => ({ id, curve: flatHazard(rate), recovery: 0.35 }));
+ * const trades = [{ contract: cds({ reference: "Acme", notional: 1e6, maturity: 5 }), side: "buy", counterparty: "Dealer" }] as const;
  * const copula = gaussianCopula({ correlation: 0.25 });
  * exactPnl({ trades, names, copula, discount: 0.02, paths: 1, rng: createRng(1) }).value; // -423.5
  * ```

@@ -221,8 +221,8 @@ export const exposureSimulation: Simulation<ExposureProfileOptions, Plan, Float6
  * @throws {@link InputError} for a bad trade, or a time by which the counterparty cannot default.
  * @example
  * ```ts
- * const names = [["Acme", 0.01], ["Dealer", 0.005]].map(([id, rate]) => ({ id, curve: flatHazard(rate), recovery: 0.35 }));
- * const trades = [{ contract: cds({ reference: "Acme", notional: 1e6, maturity: 5 }), side: "buy", counterparty: "Dealer" }];
+ * const names = Object.entries({ Acme: 0.01, Dealer: 0.005 }).map(([id, rate]) => ({ id, curve: flatHazard(rate), recovery: 0.35 }));
+ * const trades = [{ contract: cds({ reference: "Acme", notional: 1e6, maturity: 5 }), side: "buy", counterparty: "Dealer" }] as const;
  * const copula = gaussianCopula({ correlation: 0.25 });
  * console.log(exposureProfile({ trades, names, copula, discount: 0.02, paths: 2000, rng: createRng(1) }));
  * ```

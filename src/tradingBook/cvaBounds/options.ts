@@ -1,6 +1,7 @@
 import type { SimulationOptions } from "../../foundation/blocks/simulation.js";
 import type { Contract } from "../contracts/terms/contract.js";
 import type { MarketOptions } from "../contracts/terms/market.js";
+import type { WithOwnFields } from "../../foundation/validation/types.js";
 
 /** One contract with one counterparty. Other fields of your own are allowed, and ignored. */
 export interface Trade {
@@ -33,7 +34,7 @@ export type VarianceReduction = "conditional" | "control-variate" | "none";
 /** The options of {@link exactPnl}, which {@link pnlBounds} has too. */
 export interface PnlOptions extends MarketOptions, SimulationOptions {
   /** From 1 to 100,000 trades. */
-  readonly trades: readonly Trade[];
+  readonly trades: readonly WithOwnFields<Trade>[];
   /** Our own id among `names`, if we too can default. */
   readonly self?: string;
   /** In years. Protection due this shortly before its seller defaults is paid only at recovery. The default is 0. */
@@ -60,5 +61,5 @@ export interface PnlBoundsOptions extends PnlOptions {
 /** The options of {@link marginalPnlBounds}. */
 export interface MarginalPnlOptions extends PnlBoundsOptions {
   /** The trade to add. `trades` may then be empty. */
-  readonly trade: Trade;
+  readonly trade: WithOwnFields<Trade>;
 }

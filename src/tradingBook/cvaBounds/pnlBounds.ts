@@ -57,8 +57,8 @@ export const marginalSimulation: Simulation<MarginalPnlOptions, PnlPlan, Float64
  * @throws {@link InputError} for a bad trade, or an id that is not among `names`.
  * @example
  * ```ts
- * const names = [["Acme", 0.01], ["Dealer", 0.005]].map(([id, rate]) => ({ id, curve: flatHazard(rate), recovery: 0.35 }));
- * const trades = [{ contract: cds({ reference: "Acme", notional: 1e6, maturity: 5 }), side: "buy", counterparty: "Dealer" }];
+ * const names = Object.entries({ Acme: 0.01, Dealer: 0.005 }).map(([id, rate]) => ({ id, curve: flatHazard(rate), recovery: 0.35 }));
+ * const trades = [{ contract: cds({ reference: "Acme", notional: 1e6, maturity: 5 }), side: "buy", counterparty: "Dealer" }] as const;
  * const copula = gaussianCopula({ correlation: 0.25 });
  * console.log(pnlBounds({ trades, names, copula, discount: 0.02, paths: 100_000, rng: createRng(1) }));
  * ```
@@ -78,7 +78,7 @@ export function pnlBounds(options: PnlBoundsOptions): PnlBounds {
  * ```ts
  * const names = ["Acme", "Dealer"].map((id) => ({ id, curve: flatHazard(0.01), recovery: 0.35 }));
  * const contract = cds({ reference: "Acme", notional: 1e6, maturity: 5 });
- * const [bought, sold] = ["buy", "sell"].map((side) => ({ contract, side, counterparty: "Dealer", nettingSet: "ISDA" }));
+ * const [bought, sold] = (["buy", "sell"] as const).map((side) => ({ contract, side, counterparty: "Dealer", nettingSet: "ISDA" }));
  * const copula = gaussianCopula({ correlation: 0.25 });
  * marginalPnlBounds({ trades: [bought], trade: sold, names, copula, discount: 0.02, paths: 100_000, rng: createRng(1) });
  * ```

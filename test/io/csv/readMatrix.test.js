@@ -1,3 +1,4 @@
+import { gaussianCopula } from "obligor";
 import { readMatrix } from "obligor/csv";
 import { expect, test } from "vitest";
 import { expectRefusal } from "../../support.js";
@@ -139,4 +140,15 @@ test("margins of totals are known by their sums, whatever they are called", () =
 
 test("a column that stands before the grades gets a note", () => {
   expect(readMatrix(",Issuers,A,B,D\nA,120,90,8,2\nB,300,5,85,10").notes).toEqual([expect.stringContaining("Issuers")]);
+});
+
+test("the result serves as sectorCorrelation, if its rows and columns are the same sectors", () => {
+  const copulaOn = (sectorCorrelation) =>
+    gaussianCopula({ correlation: 0.2, sectors: ["EU", "CH"], sectorCorrelation });
+  const matrix = [
+    [1, 0.6],
+    [0.6, 1],
+  ];
+  expect(copulaOn(readMatrix(",eu,ch\nCH,0.6,1\nEU,1,0.6"))).toEqual(copulaOn({ sectors: ["CH", "EU"], matrix }));
+  expect(() => copulaOn(readMatrix(",CH,US\nCH,1,0.6\nEU,0.6,1"))).toThrow(/columns\[1\] must be "EU".*"US"/);
 });

@@ -1,3 +1,5 @@
+export { spellingOf } from "../../../foundation/validation/spelling.js";
+
 /** Text in lower case, with no accents on its Latin letters. */
 export function folded(text: string): string {
   return text
@@ -11,15 +13,6 @@ export function folded(text: string): string {
 export function wordsOf(header: string): string[] {
   const plain = header.normalize("NFKC").replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2");
   return plain.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
-}
-
-/** What is left of a name without the differences that people make by accident: case, spaces and the kind of dash. */
-export function spellingOf(name: string): string {
-  return name
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/\s/g, "")
-    .replace(/[\p{Pd}−]/gu, "-");
 }
 
 /** A pattern for the whole of any of some patterns, which are given with spaces between them. */

@@ -1,3 +1,5 @@
+import type { WithOwnFields } from "../../../foundation/validation/types.js";
+
 /** What every standard contract has. Premium is paid in arrears on the notional outstanding, with accrual on default. */
 export interface PremiumTerms {
   /** In years, up to 100. Payment dates count back from it, so the first period may be short. */
@@ -38,7 +40,7 @@ export interface CdsOptions extends PremiumTerms {
 /** The options of {@link tranche}. */
 export interface TrancheOptions extends PremiumTerms {
   /** Each reference entity's id, and its notional in money. */
-  readonly pool: readonly { readonly id: string; readonly notional: number }[];
+  readonly pool: readonly WithOwnFields<{ readonly id: string; readonly notional: number }>[];
   /** The pool loss at which the tranche starts to lose, as a fraction of the pool's notional. */
   readonly attachment: number;
   /** The pool loss at which it is wiped out, as a fraction of the pool's notional. */

@@ -13,6 +13,7 @@ import {
 } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { suggest } from "../../../foundation/validation/keys.js";
+import type { WithOwnFields } from "../../../foundation/validation/types.js";
 
 /** A reference entity, a counterparty, or ourselves. Other fields of your own are allowed, and ignored. */
 export interface CreditName {
@@ -27,7 +28,7 @@ export interface CreditName {
 /** The options of every function that values contracts. */
 export interface MarketOptions {
   /** Every name that is referred to, and any others: up to 100,000. */
-  readonly names: readonly CreditName[];
+  readonly names: readonly WithOwnFields<CreditName>[];
   /** Its rows are in the order of `names`. */
   readonly copula: Copula;
   /** A flat, continuously compounded rate, or a curve. */
