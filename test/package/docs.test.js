@@ -5,9 +5,9 @@ import { expect, test } from "vitest";
 import { PAGES, programsOf, runPrograms, runSnippet, TSDOC_EXAMPLES } from "./examples.js";
 import { read, ROOT, run } from "./tools.js";
 
-test.each(PAGES.filter((page) => read(page).includes("```js")))(
+test.concurrent.for(PAGES.filter((page) => read(page).includes("```js")))(
   "the examples of %s run, and print what follows them",
-  async (page) => {
+  async (page, { expect }) => {
     const { printed, charts } = await runPrograms(programsOf(read(page)));
     const rewritten = read(page).replace(/(```js\n[^]*?```\n)(\n```text\n[^]*?```\n)?/g, (_, block, shown) => {
       const output = printed.shift();

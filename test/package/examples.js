@@ -7,19 +7,24 @@ import { transformSync } from "esbuild";
 import { bankWorkbook } from "../workbook.js";
 import { ENV, read, ROOT } from "./tools.js";
 
-export const filesIn = (folder, ending) =>
-  readdirSync(join(ROOT, folder), { recursive: true })
+/** The files of a folder, as paths from the root of the repository. */
+export const filesIn = (folder, ending, root = ROOT) =>
+  readdirSync(join(root, folder), { recursive: true })
     .filter((file) => file.endsWith(ending) && !file.startsWith("api"))
     .map((file) => `${folder}/${file}`);
 
-export const PAGES = ["README.md", ...filesIn("docs", ".md")];
+export const pagesIn = (root) => ["README.md", ...filesIn("docs", ".md", root)];
 
 /** The programs of a page. Each is JavaScript and strict TypeScript at once. */
 export const programsOf = (text) => [...text.matchAll(/```js\n([^]*?)```/g)].map(([, code]) => code);
 
-export const TSDOC_EXAMPLES = filesIn("src", ".ts").flatMap((file) =>
-  [...read(file).matchAll(/```ts\n([^]*?) \* ```/g)].map(([, code]) => [file, code.replace(/^ \* ?/gm, "")]),
-);
+/** Each TSDoc example, after the name of its file. */
+export const snippetsIn = (root) =>
+  filesIn("src", ".ts", root).flatMap((file) =>
+    [...read(file, root).matchAll(/```ts\n([^]*?) \* ```/g)].map(([, code]) => [file, code.replace(/^ \* ?/gm, "")]),
+  );
+
+export const [PAGES, TSDOC_EXAMPLES] = [pagesIn(ROOT), snippetsIn(ROOT)];
 
 /** A TSDoc example may use any export of these without importing it. */
 export const MODULES = Object.fromEntries(
