@@ -21,7 +21,7 @@ import {
 import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/keys.js";
 import type { Numbers, WithOwnFields } from "../../foundation/validation/types.js";
 
-/** One bond, loan or swap. Other fields of your own are allowed, and ignored. */
+/** One bond, loan or swap. Other fields of your own are ignored, with a note for one such as `collateral`. */
 export interface Position {
   /** A label for messages and results. */
   readonly id?: string;

@@ -1,21 +1,23 @@
+import { blindSpots, type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import {
   blockSizeFor,
   checkRunOptions,
-  SIMULATION_KEYS,
-  startRun,
   type Run,
   type Simulation,
+  SIMULATION_KEYS,
   type SimulationOptions,
+  startRun,
 } from "../../foundation/blocks/simulation.js";
-import { checkCopula, type Copula } from "../../parts/copula/copula.js";
-import { factorModel, factorWork } from "../../parts/copula/factorModel.js";
-import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
 import { sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { blindSpots, rareLossesOf, type RareLoss } from "../../engine/sampler/rareLosses.js";
 import { labelOf } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
+import { checkCopula } from "../../parts/copula/copula.js";
+import type { Copula } from "../../parts/copula/dependence.js";
+import { factorModel, factorWork } from "../../parts/copula/factorModel.js";
+import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import { migrationPaths, type RatedBook } from "./migrationPaths.js";
 import { checkPositions, lossRange, type MigrationBookOptions, type RatedHoldings } from "./positions.js";
 
@@ -28,8 +30,14 @@ export interface SimulateMigrationLossesOptions extends MigrationBookOptions, Si
 /** What it takes to draw a run's paths again. */
 export type MigrationReplay = Omit<Run, "paths"> & { readonly migration: string };
 
-type Draft = Run & RatedHoldings & { readonly copula: Copula; readonly ids: readonly (string | undefined)[] };
-type Plan = Run & { readonly book: RatedBook; readonly rareLosses: RareLoss[]; readonly migration: string };
+type Draft = Run &
+  RatedHoldings & { readonly note?: string; readonly copula: Copula; readonly ids: readonly (string | undefined)[] };
+type Plan = Run & {
+  readonly note?: string;
+  readonly book: RatedBook;
+  readonly rareLosses: RareLoss[];
+  readonly migration: string;
+};
 
 /** Tells one rated book from another. */
 export function migrationHash({ matrix, grade, losses, recoveries }: RatedHoldings, copula: Copula): string {
@@ -45,10 +53,11 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
       checkRunOptions(options);
       const holdings = checkPositions(options);
       const copula = checkCopula(options.copula, holdings.grade.length, "positions");
-      return { ...holdings, copula, ids: Array.from(options.positions, ({ id }) => id), ...startRun(options) };
+      const note = unmodelledFieldsNote(options.positions, "positions");
+      return { ...holdings, copula, note, ids: Array.from(options.positions, ({ id }) => id), ...startRun(options) };
     },
 
-    tune({ key, paths, copula, ids, matrix, grade, losses, recoveries }) {
+    tune({ key, paths, copula, note, ids, matrix, grade, losses, recoveries }) {
       const [size, last] = [grade.length, matrix.length - 1];
       const book = { matrix, grade, losses, recoveries, model: factorModel(copula, size) };
       const defaults = {
@@ -62,6 +71,7 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
         paths,
         blockSize: blockSizeFor(moves + factorWork(book.model)),
         book,
+        note,
         rareLosses: rareLossesOf(defaults, paths, (row) => labelOf("positions", row, ids[row])),
         migration: migrationHash(book, copula),
       };
@@ -72,7 +82,7 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
       return (draws, firstPath, paths) => tabulate(paths, (i) => drawPath(draws, firstPath + i));
     },
 
-    merge({ key, blockSize, paths, book, rareLosses, migration }) {
+    merge({ key, blockSize, paths, book, note, rareLosses, migration }) {
       const losses = new Float64Array(paths);
       return {
         add: (part, firstPath) => losses.set(part, firstPath),
@@ -80,13 +90,15 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
           const ranges = Array.from(book.grade, (_, row) => lossRange(book, row));
           const [minimumLoss, maximumLoss] = [0, 1].map((end) => sum(ranges.map((range) => range[end])));
           const replay: MigrationReplay = { key, blockSize, migration };
+          const blind = blindSpots(losses, rareLosses);
           return distribution({
             kind: "sampled",
             losses,
             minimumLoss,
             maximumLoss,
             baseLoss: 0,
-            ...blindSpots(losses, rareLosses),
+            ...blind,
+            ...(note && { notes: [note, ...(blind.notes ?? [])] }),
             replay,
           });
         },

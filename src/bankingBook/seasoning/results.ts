@@ -1,9 +1,9 @@
-import { displayedAsTable } from "../../foundation/display/table.js";
-import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
-import { estimateWriter, type Estimate } from "../../parts/lossMetrics/estimate.js";
-import { meanFromPowers } from "../../parts/lossMetrics/powerSums.js";
-import { addInto, spaced } from "../../foundation/numerics/vectors.js";
 import { blindSpots, type RareLoss } from "../../engine/sampler/rareLosses.js";
+import { displayedAsTable } from "../../foundation/display/table.js";
+import { addInto, spaced } from "../../foundation/numerics/vectors.js";
+import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
+import { type Estimate, estimateWriter } from "../../parts/lossMetrics/estimate.js";
+import { meanFromPowers } from "../../parts/lossMetrics/powerSums.js";
 import { curveTotals } from "./curveTotals.js";
 import type { SeasoningInput } from "./options.js";
 
@@ -74,11 +74,12 @@ export function seasoningResult(
     expectedLoss: series(LOSS, totals.loss),
     cumulativeExpectedLoss: series(LOSS_SO_FAR, totals.lossSoFar),
   };
+  // Both columns only rise, and the last period is shown, so no peak is lost.
+  const shown = spaced(periods, 6);
   return displayedAsTable(
     result,
-    "Seasoned defaults, cumulative",
+    `Seasoned defaults, cumulative${shown.length < periods ? `, at ${shown.length} of ${periods} periods` : ""}`,
     () => {
-      const shown = spaced(periods, 6);
       const columns = [result.cumulativeDefaultRate, result.cumulativeExpectedLoss].map((series) => {
         const figures = shown.map((t) => series[t]);
         const write = estimateWriter(figures);

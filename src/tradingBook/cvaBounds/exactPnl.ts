@@ -39,7 +39,8 @@ export const exactSimulation: Simulation<PnlOptions, PnlPlan, Float64Array, Esti
   merge: (plan) =>
     batchMerger(plan, (read) => {
       const total = accountsOf(plan, read)[plan.counterparties.length];
-      return corrected(plan, total, total.riskFree.plus(total.exact)).estimate();
+      const pnl = corrected(plan, total, total.riskFree.plus(total.exact)).estimate();
+      return plan.notes.length > 0 ? Object.assign(pnl, { note: plan.notes.join(" ") }) : pnl;
     }),
 };
 

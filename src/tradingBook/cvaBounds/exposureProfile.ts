@@ -1,19 +1,19 @@
 import { simulate } from "../../foundation/blocks/runner.js";
-import { startRun, type Simulation } from "../../foundation/blocks/simulation.js";
-import { factorModel } from "../../parts/copula/factorModel.js";
-import { hazardsOf } from "../../parts/curves/defaultCurve.js";
-import { forwardsOf } from "../../parts/curves/discountCurve.js";
-import { TERM } from "../../parts/curves/times.js";
+import { type Simulation, startRun } from "../../foundation/blocks/simulation.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable, harmless } from "../../foundation/display/table.js";
-import { bounded, estimateWriter, rescale, type Estimate } from "../../parts/lossMetrics/estimate.js";
 import { integrate } from "../../foundation/numerics/calculus/quadrature.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
-import { extent, spaced, tabulate, where } from "../../foundation/numerics/vectors.js";
+import { extent, tabulate, where } from "../../foundation/numerics/vectors.js";
 import { inside } from "../../foundation/random/variates.js";
 import { checkList, checkNumber, checkNumbers, refuse, show } from "../../foundation/validation/checks.js";
 import { checkChoice } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
+import { factorModel } from "../../parts/copula/factorModel.js";
+import { hazardsOf } from "../../parts/curves/defaultCurve.js";
+import { forwardsOf } from "../../parts/curves/discountCurve.js";
+import { TERM } from "../../parts/curves/times.js";
+import { bounded, type Estimate, estimateWriter, rescale } from "../../parts/lossMetrics/estimate.js";
 import { controlled, FEWEST_HITS } from "./accounting/accounts.js";
 import { batchMerger, Figure, type SlotReader } from "./accounting/figure.js";
 import type { Bounds } from "./accounting/result.js";
@@ -24,6 +24,8 @@ import {
   HITS,
   MAX_STRIDE,
   planRun,
+  type PnlDraft,
+  type PnlPlan,
   REMAINING,
   setSlot,
   slotCount,
@@ -31,8 +33,6 @@ import {
   VALUE_GAIN,
   VALUE_GAP,
   VALUE_LOSS,
-  type PnlDraft,
-  type PnlPlan,
 } from "./plan.js";
 import { SingleReference } from "./replacement/singleReference.js";
 import { solvableSets } from "./replacement/solvedSets.js";
@@ -62,6 +62,8 @@ export interface ExposureProfile {
   readonly atDefault: Bounds[];
   /** For each time, given that it is still alive. Wrong-way risk is the excess of `atDefault` over this. */
   readonly ifAlive: Bounds[];
+  /** What you must know before you trust this run, if anything. */
+  readonly notes?: string[];
 }
 
 type Draft = PnlDraft & { readonly times: number[]; readonly continuations: number };
@@ -143,21 +145,27 @@ function profileOf(plan: Plan, read: SlotReader): ExposureProfile {
   };
   const [atDefault, ifAlive] = [0, 1].map((series) => times.map((_, k) => pointAt(2 * k + series)));
   const { id } = counterparties[0];
-  return displayedAsTable({ counterparty: id, times, atDefault, ifAlive }, `Exposure to ${harmless(id)}`, () => {
-    const rows = spaced(times.length, 10).map(
-      (k) => [k, [atDefault[k], ifAlive[k]].flatMap(({ lower, upper }) => [lower, upper])] as const,
-    );
-    const write = estimateWriter(
-      rows
-        .flatMap(([, figures]) => figures)
-        .filter(({ value }, _, all) => value >= 1e-3 * Math.max(...all.map((figure) => figure.value))),
-    );
-    const cells = ([lower, upper]: readonly Estimate[]): string[] => [write(lower)[0], ...write(upper).slice(0, 2)];
-    return [
-      ["Time", "At default, from", "to", "Std error", "If alive, from", "to", "Std error"],
-      ...rows.map(([k, figures]) => [formatNumber(times[k]), ...cells(figures), ...cells(figures.slice(2))]),
-    ];
-  });
+  const notes = [...plan.notes];
+  return displayedAsTable(
+    { counterparty: id, times, atDefault, ifAlive, ...(notes.length > 0 && { notes }) },
+    `Exposure to ${harmless(id)}`,
+    () => {
+      const rows = times.map(
+        (_, k) => [k, [atDefault[k], ifAlive[k]].flatMap(({ lower, upper }) => [lower, upper])] as const,
+      );
+      const write = estimateWriter(
+        rows
+          .flatMap(([, figures]) => figures)
+          .filter(({ value }, _, all) => value >= 1e-3 * Math.max(...all.map((figure) => figure.value))),
+      );
+      const cells = ([lower, upper]: readonly Estimate[]): string[] => [write(lower)[0], ...write(upper).slice(0, 2)];
+      return [
+        ["Time", "At default, from", "to", "Std error", "If alive, from", "to", "Std error"],
+        ...rows.map(([k, figures]) => [formatNumber(times[k]), ...cells(figures), ...cells(figures.slice(2))]),
+      ];
+    },
+    notes,
+  );
 }
 
 export const exposureSimulation: Simulation<ExposureProfileOptions, Plan, Float64Array, ExposureProfile, Draft> = {

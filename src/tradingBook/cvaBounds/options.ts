@@ -3,7 +3,7 @@ import type { Contract } from "../contracts/terms/contract.js";
 import type { MarketOptions } from "../contracts/terms/market.js";
 import type { WithOwnFields } from "../../foundation/validation/types.js";
 
-/** One contract with one counterparty. Other fields of your own are allowed, and ignored. */
+/** One contract with one counterparty. Other fields of your own are ignored, with a note for one such as `csa` or `guarantor`. */
 export interface Trade {
   /** Its reference entities must be among `names`. */
   readonly contract: Contract;

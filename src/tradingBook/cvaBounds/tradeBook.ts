@@ -1,6 +1,4 @@
 import { checkRunOptions, SIMULATION_KEYS } from "../../foundation/blocks/simulation.js";
-import { checkMarket, MARKET_KEYS, type Market } from "../contracts/terms/market.js";
-import { termsOf, type Terms } from "../contracts/terms/terms.js";
 import { classify } from "../../foundation/numerics/vectors.js";
 import {
   checkId,
@@ -10,12 +8,16 @@ import {
   FRACTION,
   isList,
   refuse,
+  type Rule,
   show,
   wholeNumber,
-  type Rule,
 } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/keys.js";
+import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
+import { checkMarket, type Market, MARKET_KEYS } from "../contracts/terms/market.js";
+import { type Terms, termsOf } from "../contracts/terms/terms.js";
+import { checkedCustom } from "./customCheck.js";
 import type { PnlOptions, Trade, VarianceReduction } from "./options.js";
 
 /** A counterparty, or ourselves. */
@@ -55,6 +57,8 @@ export interface TradeBook {
   readonly settlementPeriod: number;
   readonly netted: boolean;
   readonly method: VarianceReduction;
+  /** What the caller must be told about the inputs. */
+  readonly notes: readonly string[];
 }
 
 /** Defaults closer than this, about 30 milliseconds, are at one time. That happens at a correlation of 1. */
@@ -96,11 +100,12 @@ export function checkTradeBook(
     const { counterparty, nettingSet } = trade;
     find(counterparty, `${field}.counterparty`);
     if (counterparty === self) refuse(`${field}.counterparty`, "another name than self", counterparty);
+    const terms = termsOf(trade.contract, `${field}.contract`, market, find);
     return {
       counterparty,
       set: nettingSet === undefined ? i : JSON.stringify([counterparty, checkId(nettingSet, `${field}.nettingSet`)]),
       sign: checkChoice(trade.side, ["buy", "sell"], `${field}.side`) === "buy" ? 1 : -1,
-      terms: termsOf(trade.contract, `${field}.contract`, market, find),
+      terms: terms.kind === "custom" ? checkedCustom(terms, market) : terms,
     };
   });
 
@@ -151,6 +156,9 @@ export function checkTradeBook(
     settlementPeriod: checkNumber(settlementPeriod, SETTLEMENT, "settlementPeriod"),
     netted: checkChoice(accruedPremium, ["paid", "netted"], "accruedPremium") === "netted",
     method: checkChoice(varianceReduction, ["conditional", "control-variate", "none"], "varianceReduction"),
+    notes: [unmodelledFieldsNote(options.trades, "trades"), added && unmodelledFieldsNote([added.trade], "trade")]
+      .filter((note) => note !== undefined)
+      .map((note) => note.replace(/^trade\[0\]/, "trade")),
   };
 }
 

@@ -1,8 +1,8 @@
 import { formatNumber } from "../../../foundation/display/format.js";
 import { displayedAsTable } from "../../../foundation/display/table.js";
-import { estimateRows, rescale, type Estimate } from "../../../parts/lossMetrics/estimate.js";
+import { type Estimate, estimateRows, rescale } from "../../../parts/lossMetrics/estimate.js";
 import type { PnlPlan } from "../plan.js";
-import { accountsOf, controlled, corrected, widthShare, type Account } from "./accounts.js";
+import { type Account, accountsOf, controlled, corrected, widthShare } from "./accounts.js";
 import { Figure, type SlotReader } from "./figure.js";
 
 /** Two figures between which a true one lies. */
@@ -108,12 +108,11 @@ export function boundsResult(plan: PnlPlan, read: SlotReader, title: string): Pn
     return { beta, varianceSaved };
   };
   const [[lower, upper], share] = [boundsOf(plan, total), plan.nesting ? widthShare(plan, read) : 0];
-  const notes =
-    share > 0.1
-      ? [
-          `With ${plan.nesting?.continuations} continuations, the bounds are ${formatNumber(100 * share, 2)}% as far apart as Turnbull's. Ask for more to narrow them.`,
-        ]
-      : undefined;
+  const notes = [...plan.notes];
+  if (share > 0.1)
+    notes.push(
+      `With ${plan.nesting?.continuations} continuations, the bounds are ${formatNumber(100 * share, 2)}% as far apart as Turnbull's. Ask for more to narrow them.`,
+    );
   const byCounterparty = plan.counterparties.map(
     ({ id }, k) => [id, asTable(figuresOf(plan, accounts[k]), title)] as const,
   );
@@ -124,7 +123,7 @@ export function boundsResult(plan: PnlPlan, read: SlotReader, title: string): Pn
       ...(plan.method === "control-variate" && {
         controlVariate: { lower: effect(lower), upper: effect(upper) },
       }),
-      ...(notes && { notes }),
+      ...(notes.length > 0 && { notes }),
     },
     title,
     notes,
