@@ -10,7 +10,7 @@ const LAYERS = [["foundation"], ["parts"], ["engine"], ["bankingBook", "tradingB
 const EDGES = ["src/io/**", "src/run/parallel/**", "src/run/bullmq/**"];
 const KERNEL = "src/foundation/kernel/assembly/*.ts";
 const PLATFORM = {
-  regex: "^(node:|piscina|papaparse|bullmq|ioredis|vega|fflate|read-excel-file)",
+  regex: "^(node:|piscina|papaparse|bullmq|ioredis|vega|fflate|sax$|crc-32)",
   message: "Only the edges may touch the platform.",
 };
 

@@ -13,10 +13,10 @@ const links = (list) =>
     .join("")}</Relationships>`;
 
 /**
- * The bytes of a workbook, from the rows of each sheet, of up to 26 columns. A cell is text, a number, null, or
+ * The text of a workbook's parts, from the rows of each sheet, of up to 26 columns. A cell is text, a number, null, or
  * { value, format, formula, error }, where a format is the number of a built-in one, or a code such as "0.0%".
  */
-export function workbook(sheets) {
+export function workbookParts(sheets) {
   const formats = [0];
   const cellXml = (cell, at) => {
     if (cell === null) return "";
@@ -38,7 +38,7 @@ export function workbook(sheets) {
   );
   const styles = formats.map((format, k) => `<xf numFmtId="${idOf(format, k)}"/>`);
   const tabs = Object.keys(sheets).map((name, k) => `<sheet name="${escape(name)}" sheetId="${k + 1}" r:id="r${k}"/>`);
-  const files = {
+  return {
     "[Content_Types].xml": `<Types xmlns="${SPACE}/package/2006/content-types">
       <Default Extension="rels" ContentType="${OFFICE}-package.relationships+xml"/>
       <Default Extension="xml" ContentType="${OFFICE}-officedocument.spreadsheetml.worksheet+xml"/>
@@ -50,8 +50,16 @@ export function workbook(sheets) {
     "xl/styles.xml": `<styleSheet ${MAIN}><numFmts>${codes.join("")}</numFmts><cellXfs>${styles.join("")}</cellXfs></styleSheet>`,
     ...Object.fromEntries(parts.map(([path, xml]) => [`xl/${path}`, xml])),
   };
-  return zipSync(Object.fromEntries(Object.entries(files).map(([path, xml]) => [path, strToU8(xml)])));
 }
+
+/** An archive of parts, each given as text or bytes. */
+export function zipped(parts, options) {
+  const entries = Object.entries(parts).map(([path, xml]) => [path, typeof xml === "string" ? strToU8(xml) : xml]);
+  return zipSync(Object.fromEntries(entries), options);
+}
+
+/** The bytes of a workbook, from the rows of each sheet. */
+export const workbook = (sheets) => zipped(workbookParts(sheets));
 
 /** An invented bank, with its counterparties on one sheet and their instruments on another. */
 export function bankWorkbook() {

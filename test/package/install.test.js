@@ -7,7 +7,7 @@ import { readPortfolio } from "obligor/csv";
 import { readWorkbook } from "obligor/xlsx";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { expectClose } from "../support.js";
-import { bankWorkbook } from "../workbook.js";
+import { bankWorkbook, workbook } from "../workbook.js";
 import { chromium, emptyFolder, pack, read, ROOT, run, tool } from "./tools.js";
 
 /** From a file to its tail risk. Its text is run in each runtime, so it uses nothing but its arguments. */
@@ -90,8 +90,16 @@ describe("the obligor command", () => {
     const page = readFileSync(join(folders.tarball, "out/report.html"), "utf8");
     expect(page).toMatch(/npm install vega vega-lite[^]*<table>/);
     expect(page).not.toContain("<svg");
-    writeFileSync(join(folders.tarball, "bank.xlsx"), bankWorkbook());
-    expect(() => installed("bank.xlsx")).toThrow(/\nError: [^\n]*npm install read-excel-file\n/);
+    writeFileSync(
+      join(folders.tarball, "book.xlsx"),
+      workbook({
+        Loans: [
+          ["pd", "ead", "lgd"],
+          [0.01, 7000, 0.5],
+        ],
+      }),
+    );
+    expect(installed("book.xlsx", "--out", "out")).toContain("35.00 in closed form");
   });
 
   test("writes a page on which, in Chromium, markup in the file stays text", () => {

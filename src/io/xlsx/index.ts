@@ -3,4 +3,4 @@
  *
  * @module xlsx
  */
-export { readWorkbook, type ReadWorkbookOptions } from "./readWorkbook.js";
+export { readWorkbook, type ReadWorkbookOptions, type Sheet } from "./readWorkbook.js";

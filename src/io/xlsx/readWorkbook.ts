@@ -1,7 +1,7 @@
 import type { Cell } from "../csv/cells/rows.js";
 import { bytesOf } from "../csv/cells/source.js";
 import { checkList, refuse } from "../../foundation/validation/checks.js";
-import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
+import { checkKeys } from "../../foundation/validation/keys.js";
 import { openSheets } from "./sheets.js";
 
 /** The options of {@link readWorkbook}. */
@@ -10,15 +10,22 @@ export interface ReadWorkbookOptions {
   readonly sheets?: readonly string[];
 }
 
+/** The rows of a worksheet. */
+export type Sheet = Cell[][] & {
+  /** Whether the workbook hides the sheet. It is not enumerable, so copies and JSON hold the rows alone. */
+  readonly hidden?: boolean;
+};
+
 /**
- * Reads the sheets of an .xlsx workbook as rows of cells, for `readPortfolio` and `readMatrix`. Row i of a sheet is at
- * index i - 1, hidden rows are included, and an empty cell is `null`. A cell that is shown as a percent is its fraction.
- * Where that could be misread, under a heading such as "PD (%)" or in a column with plain numbers too, it is text such
- * as "1.5%", which both readers take as 0.015. It needs the optional peer dependency `read-excel-file`, and the promise
- * is rejected if that is not installed.
+ * Reads the worksheets of an .xlsx workbook as rows of cells, for `readPortfolio`, `readMatrix` and `joinTables`. Row i
+ * of a sheet is at index i - 1, hidden rows and sheets are included, and an empty cell is `null`. Dates are in UTC.
  *
- * @throws `InputError` for an error cell such as #N/A, naming the sheet and the cell, and for a workbook that unpacks
- * to more than 400 MB or spans more than 50,000,000 cells.
+ * A cell that is formatted as a percent is its fraction. A number that would be misread without its format is text
+ * instead, such as "1.5%", "150 bp" or "1000 ¥": a percent under a heading such as "PD (%)" or among plain numbers, a
+ * number whose format only writes a unit after it, and an amount in a column of several currencies.
+ *
+ * @throws `InputError` for an error cell such as #N/A or a formula that was never calculated, naming the sheet and the
+ * cell; for a damaged file; and for a workbook that unpacks to more than 400 MB or spans more than 50,000,000 cells.
  * @example
  * ```ts
  * const bookIn = async (bytes: Uint8Array) => readPortfolio((await readWorkbook(bytes)).Loans);
@@ -27,13 +34,12 @@ export interface ReadWorkbookOptions {
 export async function readWorkbook(
   bytes: Uint8Array | ArrayBuffer,
   options: ReadWorkbookOptions = {},
-): Promise<Record<string, Cell[][]>> {
+): Promise<Record<string, Sheet>> {
   checkKeys(options, ["sheets"], "readWorkbook");
-  if (options.sheets !== undefined) checkList(options.sheets, "sheets");
+  const wanted = options.sheets === undefined ? undefined : Array.from(checkList(options.sheets, "sheets"));
   if (typeof bytes === "string") refuse("bytes", "the file's bytes, not its name or its text", bytes);
-  const sheets = await openSheets(bytesOf(bytes, "bytes", "a Uint8Array or an ArrayBuffer"));
-  const names = Array.from(options.sheets ?? sheets.keys(), (name) => checkChoice(name, [...sheets.keys()], "A sheet"));
+  const sheets = await openSheets(bytesOf(bytes, "bytes", "a Uint8Array or an ArrayBuffer"), wanted);
   return Object.fromEntries(
-    [...sheets].filter(([name]) => names.includes(name)).map(([name, { cells }]) => [name, cells()]),
+    [...sheets].map(([name, { cells, hidden }]) => [name, Object.defineProperty(cells(), "hidden", { value: hidden })]),
   );
 }

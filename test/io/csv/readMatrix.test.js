@@ -1,4 +1,4 @@
-import { gaussianCopula } from "obligor";
+import { gaussianCopula, transitionMatrix } from "obligor";
 import { readMatrix } from "obligor/csv";
 import { expect, test } from "vitest";
 import { expectRefusal } from "../../support.js";
@@ -121,7 +121,7 @@ test("counts, bare numbers and a column of PDs stay as they are", () => {
 test.each([
   [",X,Y / X,1,0.5 / Y,n/a,1", 'Line 3, column "X": "n/a" is not a number'],
   [",X,Y / X,1,0.5 / Y,n/a,n/a", 'Line 3, column "X": "n/a" is not a number'],
-  [",A,B,D / A,0.9,0.1,0 / B,,0.8,0.2 / D,,,1", 'Line 3, column "A" is empty'],
+  [",A,B,D / A,0.9,0.1,0 / B,,0.8,0.198 / D,,,1", 'Line 3, column "A" is empty'],
   [",X,Y / X,1,0,5 / Y,0,5,1", /has no label/],
   [",X,Y / X,1,0.5 / Y,0.5,1 /  / ,X,Y / X,1,0.2 / Y,0.2,1", /^Line 6 has numbers/],
   [",X,Y / X,1,0.5 / X,0.5,1", 'Line 3 repeats the label "X"'],
@@ -151,4 +151,66 @@ test("the result serves as sectorCorrelation, if its rows and columns are the sa
   ];
   expect(copulaOn(readMatrix(",eu,ch\nCH,0.6,1\nEU,1,0.6"))).toEqual(copulaOn({ sectors: ["CH", "EU"], matrix }));
   expect(() => copulaOn(readMatrix(",CH,US\nCH,1,0.6\nEU,0.6,1"))).toThrow(/columns\[1\] must be "EU".*"US"/);
+});
+
+const MOVES = [
+  [0.92, 0.08, 0],
+  [0.1, 0.8, 0.1],
+  [0, 0, 1],
+];
+
+test.each([
+  ["0,1,2 / 0.92,0.08,0 / 0.1,0.8,0.1 / 0,0,1", MOVES],
+  ["0,1,2 / 0.92,0.08,0 / 0.1,0.8,0.1", MOVES.slice(0, 2)],
+  [",0,1,2 / 0,0.92,0.08,0 / 1,0.1,0.8,0.1 / 2,0,0,1", MOVES],
+  [",From,A,B,D / 0,A,0.92,0.08,0 / 1,B,0.1,0.8,0.1 / 2,D,0,0,1", MOVES],
+  [
+    "0,1 / 1.0,0.3 / 0.3,1.0",
+    [
+      [1, 0.3],
+      [0.3, 1],
+    ],
+  ],
+  [
+    "0,1,2 / 51,7,1 / 4,30,9 / 0,0,12",
+    [
+      [51, 7, 1],
+      [4, 30, 9],
+      [0, 0, 12],
+    ],
+  ],
+  [
+    "0,1 / 0.5,0.5",
+    [
+      [0, 1],
+      [0.5, 0.5],
+    ],
+  ],
+])("%j is read as a data frame writes it", (text, matrix) => {
+  expect(readMatrix(lines(text)).matrix).toEqual(matrix);
+});
+
+test.each([
+  ["From,A,B,D / A,0.92,0.08, / B,0.1,0.8,0.1 / D,,,1", "read as 0"],
+  ["From,A,B,D / A,92,8 / B,10,80,10 / D,,,100", "read as 0"],
+  ["From,A,B,D / A,92%,8%, / B,10%,80%,10% / D,,,100%", "read as 0"],
+  ["From,A,B,D / A,92,8,0 / ,(3.1),(2.5),(0.0) / B,10,80,10 / ,(4),(6),(5) / D,0,0,100", "standard deviations"],
+  ["From,A,B,D / A,92,8,0 / ,[3.1],[2.5],- / B,10,80,10 / B,[4],[6],[5] / D,0,0,100", "standard deviations"],
+  ["From,A,B,D / A,92,8,0 / ,-3.1,-2.5,0 / B,10,80,10 / ,-4,-6,-5 / D,0,0,100", "standard deviations"],
+  ["From,A,B,D / A,92,8,0 / Std. dev.,3.1,2.5,0 / B,10,80,10 / Std. dev.,4,6,5 / D,0,0,100", "standard deviations"],
+])("%j is a transition matrix, with a note", (text, note) => {
+  const { rows, matrix, notes } = readMatrix(lines(text));
+  expect([rows, matrix]).toEqual([["A", "B", "D"], MOVES]);
+  expect(notes.join()).toContain(note);
+});
+
+test("a labelled row in brackets is negative, and SD may be a grade", () => {
+  expect(readMatrix(lines(",X,Y / P,0.5,0.5 / Q,(0.2),(0.1)")).matrix[1]).toEqual([-0.2, -0.1]);
+  expect(readMatrix(lines(",B,SD,D / B,0.9,0.05,0.05 / SD,0.2,0.3,0.5")).rows).toEqual(["B", "SD"]);
+});
+
+test("an agency's table with withdrawn ratings goes into transitionMatrix", () => {
+  const { columns, matrix } = readMatrix(lines("(%),A,B,D,NR / A,72,8,0,20 / ,(5),(2),(0),(4) / B,9,72,9,10"));
+  const transitions = transitionMatrix({ grades: columns, matrix, withdrawn: "spread" });
+  expect(transitions.matrix.flat()).toEqual([0.9, 0.1, 0, 0.1, 0.8, 0.1, 0, 0, 1].map((x) => expect.closeTo(x, 14)));
 });

@@ -1,18 +1,11 @@
 import { zipSync } from "fflate";
-import { InputError } from "obligor";
 import { readMatrix, readPortfolio } from "obligor/csv";
 import { readWorkbook } from "obligor/xlsx";
 import { expect, test } from "vitest";
 import { workbook } from "../../workbook.js";
-import { column } from "../csv/support.js";
+import { expectRejection, sheetOf } from "./support.js";
 
 const percent = (value, format = 10) => ({ value, format });
-const sheetOf = async (rows) => (await readWorkbook(workbook({ Loans: rows }))).Loans;
-
-async function expectRejection(promise, message) {
-  await expect(promise).rejects.toThrow(InputError);
-  await expect(promise).rejects.toThrow(message);
-}
 
 test("cells keep their types and their places", async () => {
   const bytes = workbook({
@@ -42,20 +35,6 @@ test.each([9, 10, "0.000%", "[Red]0.0 %;-0.0 %"])(
     }
   },
 );
-
-test.each(['0.0"%"', "0.0\\%"])("the format %s only writes a sign, and scales nothing", async (format) => {
-  expect(
-    column(
-      readPortfolio(
-        await sheetOf([
-          ["PD (%)", "EAD", "LGD"],
-          [percent(1.5, format), 1, 1],
-        ]),
-      ),
-      "pd",
-    ),
-  ).toEqual([0.015]);
-});
 
 test("a plain number among percents gets a note", async () => {
   const { notes } = readPortfolio(

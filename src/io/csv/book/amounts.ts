@@ -27,6 +27,9 @@ export function readAmounts(
   const seen: Sightings = {};
   let currency = "";
   const amounts = table.rows.map((row) => {
+    if (row.details?.[column]?.above !== undefined) {
+      refuseCell(table, row, column, "is merged with the cell above it. Give each row its own amount.");
+    }
     if (isDash(row.cells[column])) {
       seen.dash ??= row;
       return 0;

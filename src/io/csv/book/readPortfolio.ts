@@ -4,7 +4,7 @@ import { checkLgd } from "../../../parts/severity/checks.js";
 import type { Lgd, Obligor } from "../../../parts/severity/obligor.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { findDecimalMark } from "../cells/decimalMark.js";
-import { placeOf } from "../cells/rows.js";
+import { placeOf, type TitledTable } from "../cells/rows.js";
 import { openSource, type TableData } from "../cells/source.js";
 import { currencyNotes, readAmounts, unitColumnNotes } from "./amounts.js";
 import { chooseColumns, type Columns, otherColumnsOf, unusedColumnNotes } from "./columns.js";
@@ -12,7 +12,7 @@ import { readFractions } from "./fractions.js";
 import { FRACTIONS, headerScore, type PortfolioField } from "./headers.js";
 import { readBorrowers, readGrades, readSectors, repeatedIdNotes } from "./labels.js";
 import { checkOptions, type ReadPortfolioOptions } from "./options.js";
-import { readTable, type TitledTable } from "./table.js";
+import { readTable } from "./table.js";
 import { checkTotals } from "./totals.js";
 
 /** What a portfolio file holds. Every list is in the order of its rows. */

@@ -1,16 +1,9 @@
 import { show } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
-import { countNumerals, isFilled, lineOf, placeOf, type Row, type Table } from "../cells/rows.js";
+import { countNumerals, isFilled, lineOf, placeOf, type Row, type Table, type TitledTable } from "../cells/rows.js";
 import type { Grid } from "../cells/source.js";
 import { DELIMITERS, refuseBrokenQuotes, split } from "../cells/split.js";
-
-/** How many columns a row would name, were it the header. */
-type Score = (cells: string[]) => number;
-
-/** A table, and the rows above its header. */
-export interface TitledTable extends Table {
-  readonly titles: Row[];
-}
+import { type Score, withWholeHeader } from "./twoRowHeader.js";
 
 /** The header must be among this many first lines. */
 const HEADER_REACH = 100;
@@ -110,7 +103,8 @@ export function readTable(
   score: Score,
   notes: string[],
 ): TitledTable {
-  const table = typeof source === "string" ? tableOfText(source, delimiter, score) : tableOfGrid(source, score);
+  const found = typeof source === "string" ? tableOfText(source, delimiter, score) : tableOfGrid(source, score);
+  const table = withWholeHeader(found, score);
   if (table.rows.length === 0) {
     throw new InputError(`The file has a header on ${lineOf(table, table.header)}, but no rows below it.`);
   }

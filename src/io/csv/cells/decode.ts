@@ -14,7 +14,7 @@ export function isOldWorkbook(bytes: Uint8Array): boolean {
 }
 
 /** The encoding that a byte-order mark declares, or that the zero bytes of unmarked UTF-16 give away. */
-function markedEncoding(bytes: Uint8Array): string | undefined {
+export function markedEncoding(bytes: Uint8Array): string | undefined {
   if (startsWith(bytes, 0xef, 0xbb, 0xbf)) return "utf-8";
   if (startsWith(bytes, 0xff, 0xfe)) return "utf-16le";
   if (startsWith(bytes, 0xfe, 0xff)) return "utf-16be";

@@ -1,4 +1,5 @@
 import { show } from "../../../foundation/validation/checks.js";
+import type { Details } from "./details.js";
 import { type Numeral, numeralOf, readNumeral, valueOf } from "./numerals.js";
 import { isCurrency } from "./units.js";
 
@@ -11,6 +12,8 @@ export interface Row {
   readonly cells: string[];
   /** The cells as they were given, if they did not come from text. */
   readonly values?: readonly unknown[];
+  /** Only for a row of a workbook. */
+  readonly details?: Details;
 }
 
 /** What a source calls its rows in messages. */
@@ -25,6 +28,11 @@ export interface Table {
   readonly delimiter?: string;
 }
 
+/** A table, and the rows above its header. */
+export interface TitledTable extends Table {
+  readonly titles: Row[];
+}
+
 /** Trims a cell, and unwraps the ="007" in which spreadsheets keep leading zeros. */
 export function clean(cell: string): string {
   const text = cell.replace(/[\u200b\ufeff]/g, "").trim();
@@ -35,9 +43,12 @@ export function isFilled({ cells }: Row): boolean {
   return cells.some((cell) => cell !== "");
 }
 
-export function numeralIn({ cells, values }: Row, column: number): Numeral | undefined {
+export function numeralIn({ cells, values, details }: Row, column: number): Numeral | undefined {
   const value = values?.[column];
-  return typeof value === "number" && Number.isFinite(value) ? numeralOf(value) : readNumeral(cells[column] ?? "");
+  if (typeof value !== "number" || !Number.isFinite(value)) return readNumeral(cells[column] ?? "");
+  const [numeral, detail] = [numeralOf(value), details?.[column]];
+  if (detail?.percent) return { ...numeral, exponent: numeral.exponent + 2, power: -2 };
+  return detail?.currency ? { ...numeral, currency: detail.currency } : numeral;
 }
 
 /** A cell's number under whichever mark fits it, or NaN. It serves to weigh what a row is, and never as a result. */
@@ -49,7 +60,10 @@ export function roughValueIn(row: Row, column: number): number {
 /** Whether a cell is surely a number. "ABC1" has the form of an amount, but is a label. */
 export function hasNumber(row: Row, column: number): boolean {
   const numeral = row.cells[column] ? numeralIn(row, column) : undefined;
-  return numeral !== undefined && (numeral.currency === "" || isCurrency(numeral.currency));
+  return (
+    numeral !== undefined &&
+    (numeral.currency === "" || typeof row.values?.[column] === "number" || isCurrency(numeral.currency))
+  );
 }
 
 export function countNumerals(row: Row): number {

@@ -2,6 +2,7 @@ import { checkOptional, isObject, refuse } from "../../../foundation/validation/
 import { InputError } from "../../../foundation/validation/errors.js";
 import { checkChoice } from "../../../foundation/validation/keys.js";
 import { decode } from "./decode.js";
+import { detailsOf } from "./details.js";
 import { type Cell, clean, isFilled, type Row, type RowNoun } from "./rows.js";
 
 /**
@@ -43,10 +44,12 @@ function textOf(value: unknown): string {
   return clean(toString.call(value));
 }
 
-function rowOf(values: readonly unknown[], line: number, width: number): Row {
+function rowOf(given: readonly unknown[], line: number, width: number): Row {
+  const details = detailsOf(given);
+  const values = details ? given.map((value, column) => details[column]?.above ?? value) : given;
   const cells = new Array<string>(width);
   for (let column = 0; column < width; column++) cells[column] = textOf(values[column]);
-  return { line, cells, values };
+  return { line, cells, values, details };
 }
 
 function gridOf(list: readonly unknown[]): Grid {

@@ -66,6 +66,13 @@ function mirrored(values: Entries<number>, notes: string[]): Entries<number> {
   return values.map((row, i) => row.map((value, j) => (i === j ? 1 : (value ?? values[j][i]))));
 }
 
+/** An empty cell could hide a small PD, so a row must sum to 1 more closely than this for its empty cells to be 0. */
+const WHOLE_ROW = 0.0005 + 1e-12;
+
+function isWholeRow(values: readonly (number | undefined)[], slack: number): boolean {
+  return values.every((value = 0) => value >= 0) && Math.abs(sum(values.map((value) => value ?? 0)) - 1) <= slack;
+}
+
 export function readEntries(
   layout: Layout,
   options: { decimal?: DecimalMark; unit?: ColumnUnit },
@@ -88,16 +95,24 @@ export function readEntries(
   const power = options.unit ? POWERS[options.unit] : own.every(Boolean) ? 0 : findPower(layout, numerals, at, notes);
 
   let dash: string | undefined;
-  const matrix = mirrored(at(power), notes).map((values, i) =>
+  let blank: string | undefined;
+  const entries = mirrored(at(power), notes);
+  const transitions = entries.every((values) => isWholeRow(values, 10 * WHOLE_ROW));
+  const matrix = entries.map((values, i) =>
     values.map((value, j) => {
       if (value !== undefined) return value;
       const [row, column] = [rows[i], columns[j]];
+      if (!row.cells[column] && transitions && isWholeRow(values, WHOLE_ROW)) {
+        blank ??= `${placeOf(layout, row, column)} is empty, and was read as 0, like any other empty cell, since each row sums to 1.`;
+        return 0;
+      }
       if (!isDash(row.cells[column] ?? "")) return valueOf(numeralAt(layout, row, column, mark), mark, power);
       dash ??= `${placeOf(layout, row, column)}: ${show(row.cells[column])} was read as 0, like any other dash.`;
       return 0;
     }),
   );
   if (dash) notes.push(dash);
+  if (blank) notes.push(blank);
   if (isSquare(matrix) && matrix.every((row, i) => row[i] === 1)) {
     if (matrix.some((row) => row.some((value) => Math.abs(value) > 1)))
       notes.push("The diagonal is 1, but other entries are larger.");

@@ -5,6 +5,7 @@ import { isDash } from "../cells/numerals.js";
 import { countNumerals, lineOf, hasNumber, placeOf, type Row, type Table } from "../cells/rows.js";
 import type { Grid } from "../cells/source.js";
 import { spellingOf } from "../cells/words.js";
+import { withoutDeviations } from "./deviations.js";
 
 /** Where a matrix lies among titles, margins and footnotes. The header's cells are empty if it has none. */
 export interface Layout extends Table {
@@ -55,9 +56,14 @@ function isNumberedHeader(row: Row, below: readonly Row[]): boolean {
   const labels = below.map((each) => filledIn(each)[0]);
   const cells = filledIn(row).slice(hasNumber(row, startOf(row)) ? 0 : 1);
   if (labels.length > 1 && new Set(labels).size > 1 && labels.every((label, i) => label === cells[i])) return true;
+  // pandas numbers columns from 0. Rows of probabilities have no 2, and a square matrix has no row to spare.
+  const counting = cells.length > 1 && cells.every((cell, k) => cell === String(k));
+  if (counting && below.length === cells.length) return true;
   const cornerless = below.every((each) => startOf(each) < startOf(row));
   return (
-    cornerless || (areRising(cells) && below.some((each) => filledIn(each).some((cell) => /[.,%]\d|%$/.test(cell))))
+    cornerless ||
+    ((areRising(cells) || (counting && cells.length > 2)) &&
+      below.some((each) => filledIn(each).some((cell) => /[.,%]\d|%$/.test(cell))))
   );
 }
 
@@ -93,6 +99,14 @@ function findLabelColumn(header: Row | undefined, body: readonly Row[]): number 
   for (let column = firstNumbers - 1; column >= start; column--) {
     if (isText(column) && cellsOf(column).every(Boolean)) return column;
   }
+  // A data frame's index may stand before the labels.
+  const indexed = cellsOf(firstNumbers).every((cell, i) => cell === String(i));
+  if (
+    indexed &&
+    body.every((row) => row.cells[firstNumbers + 1] && !hasNumber(row, firstNumbers + 1)) &&
+    isText(firstNumbers + 1)
+  )
+    return firstNumbers + 1;
   const [first, names] = [cellsOf(firstNumbers), header?.cells.slice(firstNumbers + 1) ?? []];
   const repeated = first.length > 1 && first.every((cell, i) => cell === names[i]);
   if (header && (repeated || !header.cells[firstNumbers] || areRising(first))) return firstNumbers;
@@ -101,7 +115,8 @@ function findLabelColumn(header: Row | undefined, body: readonly Row[]): number 
   return body.every((row) => row.cells[end] && !hasNumber(row, end)) && isText(end) ? end : undefined;
 }
 
-export function findLayout({ noun, rows }: Grid, delimiter: string | undefined, notes: string[]): Layout {
+export function findLayout(grid: Grid, delimiter: string | undefined, notes: string[]): Layout {
+  const [noun, rows] = [grid.noun, withoutDeviations(grid, notes)];
   const counts = rows.map(countNumerals);
   const run = longestRun(rows, counts);
   const [at, from] = noun === "Record" ? [0, 1] : findHeader(rows, counts, ...run);

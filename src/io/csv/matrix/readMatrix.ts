@@ -50,7 +50,8 @@ function layoutOfText(text: string, delimiter: string, notes: string[]): Layout 
  * Reads a matrix, such as one of correlations or of rating transitions, as people keep them: with labels, titles,
  * empty margins, percents, or only one triangle of correlations. It does not check that the matrix is valid as either.
  *
- * @throws `InputError` for a cell that is empty or not a number, a repeated label, or a second matrix, naming the line.
+ * @throws `InputError` for a cell that is not a number, or is empty in a row that does not sum to 1; for a repeated
+ * label; or for a second matrix. It names the line.
  * @example
  * ```ts
  * const { rows, matrix } = readMatrix("Sector correlations\n,Energy,Retail\nEnergy,100%\nRetail,40%,100%");
