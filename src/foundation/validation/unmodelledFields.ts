@@ -8,7 +8,7 @@ const WORDS = /^(?:has|is)?(?:csa|cds(?:protection|cover)|mta|mpor)(?:id|s)?$/;
 /** What a table holds where a row has no such thing. */
 const NOTHING = /^\s*(?:|-|0|no?|none|n\/?a|false)\s*$/i;
 
-function namesMitigant(key: string): boolean {
+export function namesMitigant(key: string): boolean {
   const plain = key.normalize("NFD").replace(/\p{M}/gu, "");
   const letters = plain.replace(/\P{L}/gu, "").toLowerCase();
   const words = plain.split(/\P{L}+|(?<=\p{Ll})(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/u);

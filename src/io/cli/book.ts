@@ -3,7 +3,7 @@ import { type Copula, gaussianCopula } from "../../parts/copula/copula.js";
 import type { PortfolioFile } from "../csv/book/readPortfolio.js";
 import { classify, extent } from "../../foundation/numerics/vectors.js";
 import { show } from "../../foundation/validation/checks.js";
-import type { Inputs } from "./inputs.js";
+import type { Inputs } from "./input/inputs.js";
 import type { Settings } from "./settings.js";
 
 /** The book as the models take it, and what had to be assumed to make it. */
@@ -11,6 +11,7 @@ export interface ModelledBook {
   readonly book: { readonly portfolio: PortfolioFile["portfolio"]; readonly copula: Copula };
   /** Absent unless some borrower has more than one row. */
   readonly borrowers?: string[];
+  readonly sectors?: string[];
   readonly oneFactor: boolean;
   readonly highestCorrelation: number;
   readonly assumptions: [subject: string, text: string][];
@@ -29,7 +30,8 @@ function correlationSource(
   given: number | undefined,
   shared: boolean,
 ): string {
-  if (given !== undefined) return `${given}, as given`;
+  const column = columns.correlation ?? columns.loading;
+  if (given !== undefined) return `${given}, as given${column ? `, and not from the column ${show(column)}` : ""}`;
   if (columns.correlation) return `from the column ${show(columns.correlation)}`;
   if (correlation) return `the square of the column ${show(columns.loading)}`;
   const formula = "none in the file; assumed Basel's corporate formula, 0.12 to 0.24 by PD";
@@ -50,7 +52,7 @@ function lgdSource({ columns }: PortfolioFile, { reading }: Settings): string {
 }
 
 export function modelledBook(inputs: Inputs, settings: Settings): ModelledBook {
-  const { file, sectorCorrelation, sources } = inputs;
+  const { file, sectorCorrelation, sources, unused } = inputs;
   const { portfolio, sectors, columns } = file;
   const borrowers = file.borrowers && new Set(file.borrowers).size < portfolio.length ? file.borrowers : undefined;
   const correlation = settings.correlation ?? file.correlation ?? baselCorrelations(file, borrowers);
@@ -67,6 +69,7 @@ export function modelledBook(inputs: Inputs, settings: Settings): ModelledBook {
   return {
     book: { portfolio, copula },
     borrowers,
+    sectors,
     oneFactor: (sectorCorrelation ?? 1) === 1,
     highestCorrelation: typeof correlation === "number" ? correlation : extent(correlation)[1],
     assumptions: [
@@ -76,6 +79,9 @@ export function modelledBook(inputs: Inputs, settings: Settings): ModelledBook {
       ["LGD", lgdSource(file, settings) + spread],
       ["Borrowers", borrowers ? together : "each row is a borrower of its own"],
       ["Correlation", `${correlationSource(file, settings.correlation, !!borrowers)}; ${factorsOf(inputs)}`],
+      ...(unused.length > 0
+        ? [["Other columns", `no figure depends on ${unused.map(show).join(", ")}`] as [string, string]]
+        : []),
     ],
   };
 }

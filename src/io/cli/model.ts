@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { exactLosses } from "../../bankingBook/analytic/exactLosses.js";
 import { exactContributions } from "../../bankingBook/contributions/exactContributions.js";
 import { exactContribution, type RiskContributions } from "../../bankingBook/contributions/result.js";
@@ -8,7 +9,9 @@ import { importanceSampleLosses } from "../../bankingBook/importanceSampling/imp
 import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
 import { createRng } from "../../foundation/random/rng.js";
 import { InputError } from "../../foundation/validation/errors.js";
+import type { Pool } from "../../run/shards/pool.js";
 import type { ModelledBook } from "./book.js";
+import { ProgressLine } from "./output/terminal.js";
 import type { Settings } from "./settings.js";
 
 /** What the report needs of a model. */
@@ -16,18 +19,31 @@ export interface Figures {
   /** How they were found, for the assumptions. */
   readonly method: string;
   readonly losses: LossDistribution;
-  readonly contributionsBy: (groups: string[] | undefined) => RiskContributions;
+  /** Those of the rows, with the groups of the sectors, or else of the borrowers. */
+  readonly contributions: RiskContributions;
+  readonly byBorrower?: RiskContributions;
 }
 
-function progress(label: string): (fraction: number) => void {
-  let shown: number | undefined;
-  return (fraction) => {
-    const percent = Math.floor(100 * fraction);
-    if (process.stderr.isTTY && percent !== shown) {
-      process.stderr.write(`\r\x1b[K${fraction < 1 ? `${label} ${percent}%` : ""}`);
-    }
-    shown = percent;
-  };
+/** The functions that take the time, to be called on this thread. A pool has the same, and gives the same bits. */
+const DIRECT = { exactLosses, exactContributions, importanceSampleLosses, riskContributions };
+
+type Engines = typeof DIRECT | Pool;
+
+/** About a second of work on one thread, in rows or in rows times paths. Less would not repay the start of threads. */
+const WORTH_THREADS = { exactRows: 500, simulatedRows: 3e7 };
+
+async function onEngines<T>(worthThreads: boolean, work: (on: Engines, line: ProgressLine) => Promise<T>): Promise<T> {
+  const pool =
+    worthThreads && availableParallelism() > 1
+      ? (await import("../../run/parallel/createPool.js")).createPool()
+      : undefined;
+  const line = new ProgressLine();
+  try {
+    return await work(pool ?? DIRECT, line);
+  } finally {
+    await pool?.close();
+    line.clear();
+  }
 }
 
 /**
@@ -53,40 +69,59 @@ function againstExact(modelled: ModelledBook): string | undefined {
   return `with over ${formatNumber(most)} rows${hard ? ` and ${hard}` : ""}, --method exact may be slow`;
 }
 
-function exactFigures({ book }: ModelledBook, { level }: Settings): Figures {
-  const losses = exactLosses({ ...book, onProgress: progress("Convolving") });
-  const whole = exactContributions({ ...book, level, onProgress: progress("Finding contributors") });
-  // Exact contributions have no errors to combine, so one run serves every grouping.
-  const contributionsBy = (groups: string[] | undefined): RiskContributions => {
-    const roster = rosterOf(book.portfolio, groups, "portfolio");
-    const [shortfall, atRisk] = (["expectedShortfall", "valueAtRisk"] as const).map((measure) =>
-      groupTotals(
-        roster,
-        Float64Array.from(whole.obligors, (row) => row[measure].value),
-      ),
-    );
-    return { ...whole, groups: roster.groups?.keys.map((id, g) => exactContribution(id, shortfall[g], atRisk[g])) };
-  };
-  return { method: "exact, by convolution with no simulation; VaR and ES are good to 0.1%", losses, contributionsBy };
+/** Exact contributions have no errors to combine, so one run serves every grouping. */
+function regrouped(whole: RiskContributions, groups: string[] | undefined): RiskContributions {
+  const roster = rosterOf(whole.obligors, groups, "portfolio");
+  const [shortfall, atRisk] = (["expectedShortfall", "valueAtRisk"] as const).map((measure) =>
+    groupTotals(
+      roster,
+      Float64Array.from(whole.obligors, (row) => row[measure].value),
+    ),
+  );
+  return { ...whole, groups: roster.groups?.keys.map((id, g) => exactContribution(id, shortfall[g], atRisk[g])) };
 }
 
-function simulatedFigures({ book }: ModelledBook, { level, seed, ...given }: Settings, reason?: string): Figures {
+function exactFigures(modelled: ModelledBook, { level }: Settings): Promise<Figures> {
+  const { book, sectors, borrowers } = modelled;
+  const worthThreads = book.portfolio.length > Math.min(WORTH_THREADS.exactRows, quickRows(modelled)[0]);
+  return onEngines(worthThreads, async (on, line) => {
+    // The contributions start with a long step that one thread must do, and the others convolve meanwhile.
+    const [whole, losses] = await Promise.all([
+      on.exactContributions({ ...book, level, onProgress: line.start("Finding contributors") }),
+      on.exactLosses({ ...book, onProgress: line.start("Convolving") }),
+    ]);
+    return {
+      method: "exact, by convolution with no simulation; VaR and ES are good to 0.1% unless a note says otherwise",
+      losses,
+      contributions: regrouped(whole, sectors ?? borrowers),
+      byBorrower: borrowers && regrouped(whole, borrowers),
+    };
+  });
+}
+
+function simulatedFigures(
+  modelled: ModelledBook,
+  { level, seed, ...given }: Settings,
+  reason?: string,
+): Promise<Figures> {
+  const { book, sectors, borrowers } = modelled;
   // Contributions cost rows times paths, and a large book's tail is smooth enough for fewer paths.
   const paths = given.paths ?? (book.portfolio.length > 5000 ? 20_000 : 100_000);
-  // Half the paths are plain, so that the expected loss is as sharp as the tail.
-  const run = { target: { level }, plainShare: 0.5, paths, rng: createRng(seed), onProgress: progress("Simulating") };
-  const losses = importanceSampleLosses({ ...book, ...run });
   const how = `simulation by importance sampling, ${formatNumber(paths)} paths, seed ${JSON.stringify(seed)}`;
-  return {
-    method: reason ? `${how}; ${reason}` : how,
-    losses,
-    contributionsBy: (groups) =>
-      riskContributions({ ...book, losses, level, groups, onProgress: progress("Finding contributors") }),
-  };
+  return onEngines(book.portfolio.length * paths > WORTH_THREADS.simulatedRows, async (on, line) => {
+    // Half the paths are plain, so that the expected loss is as sharp as the tail.
+    const run = { target: { level }, plainShare: 0.5, paths, rng: createRng(seed) };
+    const losses = await on.importanceSampleLosses({ ...book, ...run, onProgress: line.start("Simulating") });
+    const contributionsBy = async (groups: string[] | undefined, label: string): Promise<RiskContributions> =>
+      on.riskContributions({ ...book, losses, level, groups, onProgress: line.start(label) });
+    const contributions = await contributionsBy(sectors ?? borrowers, "Finding contributors");
+    const byBorrower = borrowers && (sectors ? await contributionsBy(borrowers, "Adding up borrowers") : contributions);
+    return { method: reason ? `${how}; ${reason}` : how, losses, contributions, byBorrower };
+  });
 }
 
 /** The one place where the command chooses its model. */
-export function runModel(book: ModelledBook, settings: Settings): Figures {
+export function runModel(book: ModelledBook, settings: Settings): Promise<Figures> {
   const { method } = settings;
   if (method === "exact" && !book.oneFactor) {
     throw new InputError(

@@ -1,4 +1,4 @@
-import { granularityAdjustment } from "../../bankingBook/analytic/granularity.js";
+import { type GranularityAdjustment, granularityAdjustment } from "../../bankingBook/analytic/granularity.js";
 import { effectiveNames } from "../../bankingBook/analytic/herfindahl.js";
 import {
   type Contribution,
@@ -15,8 +15,9 @@ import { plotLossHistogram } from "../plot/histogram.js";
 import { plotTailProbability } from "../plot/tail.js";
 import type { ModelledBook } from "./book.js";
 import { controlRows, type ControlTotal, controlTotals, formatMoney } from "./controlTotals.js";
-import type { Inputs } from "./inputs.js";
+import type { Inputs } from "./input/inputs.js";
 import type { Figures } from "./model.js";
+import { notesIn } from "./notes.js";
 import { inFlags, type Settings } from "./settings.js";
 
 /** The CSV files that a report may have. */
@@ -99,13 +100,12 @@ function contributionSection(result: RiskContributions, of: "Sector" | "Borrower
 }
 
 function resultSections(
-  { file }: Inputs,
-  modelled: ModelledBook,
-  figures: Figures,
+  { sectors }: ModelledBook,
+  { losses, contributions, byBorrower }: Figures,
   summary: LossSummary,
+  concentration: GranularityAdjustment | undefined,
   settings: Settings,
 ): Section[] {
-  const [{ book, borrowers, oneFactor }, { losses, contributionsBy }] = [modelled, figures];
   const { level, currency: unit } = settings;
   const charts = (): Chart[] => [
     plotLossHistogram(losses, { level, unit, width: CHART_WIDTH }),
@@ -115,14 +115,11 @@ function resultSections(
       width: CHART_WIDTH,
     }),
   ];
-  const concentration = oneFactor ? granularityAdjustment({ ...book, losses, level }) : undefined;
-  const contributions = contributionsBy(file.sectors ?? borrowers);
-  const byBorrower = borrowers && (file.sectors ? contributionsBy(borrowers) : contributions);
   const errors = losses.kind === "exact" ? ["Std error", "95% interval"] : [];
   const sections: Section[] = [
     { table: summary, csv: ["summary", summary], charts },
     ...(concentration ? [{ table: concentration, csv: ["concentration", concentration] } as const] : []),
-    ...(file.sectors ? [contributionSection(contributions, "Sector", unit)] : []),
+    ...(sectors ? [contributionSection(contributions, "Sector", unit)] : []),
     ...(byBorrower ? [contributionSection(byBorrower, "Borrower", unit)] : []),
     contributionSection(contributions, "Obligor", unit),
   ];
@@ -134,14 +131,16 @@ export function reportOf(inputs: Inputs, modelled: ModelledBook, figures: Figure
   const controls = controlTotals(inputs.file);
   const { level } = settings;
   const summary = lossSummary(figures.losses, { levels: level > 0.99 ? [0.99, level] : [level] });
+  const { losses } = figures;
+  const concentration = modelled.oneFactor ? granularityAdjustment({ ...modelled.book, losses, level }) : undefined;
   const files = Object.entries({ Portfolio: portfolio, Ratings: ratings, "Sector correlations": sectors });
   return {
     title: `Credit risk report: ${portfolio?.name ?? "a sample book"}`,
     totals: totalsOf(modelled, controls[0]),
     assumptions: [...modelled.assumptions, ["Method", figures.method]],
     files: files.flatMap(([role, source]) => (source ? [[role, `${source.name}, SHA-256 ${source.sha256}`]] : [])),
-    notes: [...inputs.notes, ...(summary.notes ?? [])].map(inFlags),
-    results: resultSections(inputs, modelled, figures, summary, settings),
+    notes: [...inputs.notes, ...notesIn([summary, concentration, figures])].map(inFlags),
+    results: resultSections(modelled, figures, summary, concentration, settings),
     controls: controlSections(controls),
   };
 }

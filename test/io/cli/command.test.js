@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { exactContributions, gaussianCopula } from "obligor";
 import Papa from "papaparse";
 import { afterAll, expect, test } from "vitest";
 import { lines } from "../csv/support.js";
@@ -143,4 +144,59 @@ test.each([
   const { status, stdout, stderr } = start(args);
   expect([status, stdout, stderr]).toEqual([1, "", expect.stringMatching(/^Error: .*\n$/)]);
   expect(stderr).toContain(message);
+});
+
+const notesOf = (args) => start(args).stdout.match(/^Note .*/gm) ?? [];
+
+test("every unused column that looks like a risk input is named in a note, and the others beside the assumptions", () => {
+  const risky = [
+    "Alpha_CH",
+    "Factor 2",
+    "w1",
+    "EU",
+    "Collateral value",
+    "Guarantor",
+    "MaturityDate",
+    "CCF",
+    "Seniority",
+  ];
+  const plain = { City: "Bern", Coupon: 0.04, "Risk weight": 0.5 };
+  const row = [0.01, 100, 0.4, ...risky.map(() => 0.3), ...Object.values(plain), ""];
+  writeFileSync(join(folder, "wide.csv"), [["pd,ead,lgd", ...risky, ...Object.keys(plain), "Tenor"], row].join("\n"));
+  const { stdout } = start("wide.csv");
+  const named = (lines) =>
+    lines
+      .join()
+      .match(/(?<=")\w[\w ]*(?=")/g)
+      .sort();
+  expect(named(stdout.match(/^Note .*/gm))).toEqual(risky.toSorted());
+  expect(named(stdout.match(/^Other columns .*/m))).toEqual([...risky, ...Object.keys(plain)].sort());
+  expect(notesOf("wide.csv --column loading=Alpha_CH").join()).not.toContain("Alpha_CH");
+  expect(notesOf("loans.csv --ratings pds.csv")).toEqual([]);
+});
+
+test.each([
+  ["Rating,Prob / AA,0.01", 'columns "Rating" and "PD"'],
+  ["AA,0.01 / B,0.1", 'columns "Rating" and "PD"'],
+  ["Rating,PD,PD / AA,0.01,0.1", "Rename one."],
+  ["Rating;PD / AA;1,000", "a fourth decimal"],
+  ["Rating,PD,PD 2024 / AA,0.001,0.2 / BB,0.02,0.3 / B,0.06,0.4", "delete the other"],
+  ["Rating,PD,LGD / AA,0.001,45 / BB,0.02,x / B,0.06,4", 'and not "LGD"'],
+])("the advice on the ratings table %s is about that table", (text, advice) => {
+  writeFileSync(join(folder, "grades.csv"), lines(text));
+  const { stdout, stderr } = start("loans.csv --ratings grades.csv");
+  const [said] = /^(Error:|Note) +grades.csv: .*/m.exec(stdout + stderr);
+  expect(said).toContain(advice);
+  expect(said).not.toContain("--");
+});
+
+test("a book that is worth threads gets the figures of the plain calls", () => {
+  const portfolio = range(600, (i) => ({ pd: (1 + (i % 7)) / 1000, ead: 1 + (i % 5), lgd: 1 }));
+  const rows = portfolio.map(({ pd, ead, lgd }) => [pd, ead, lgd]);
+  writeFileSync(join(folder, "many.csv"), ["pd,ead,lgd", ...rows].join("\n"));
+  start("many.csv --correlation 0.2 --out many");
+  const { obligors } = exactContributions({ portfolio, copula: gaussianCopula({ correlation: 0.2 }), level: 0.999 });
+  expect(table("many/contributions.csv").map((row) => row.expectedShortfall)).toEqual(
+    obligors.map(({ expectedShortfall }) => expectedShortfall.value),
+  );
 });

@@ -297,7 +297,7 @@ test.each([{ from: 0, to: 1e9 }, { from: -1, to: 1 }, { from: 0.5, to: 2 }, null
       return add.call(this, name, order.range ? { ...order, range } : order, options);
     });
     await workerHere();
-    await expect(pool.simulateLosses(oneOfSeveral(1))).rejects.toThrow(/(from|to|range\S*) must be/);
+    await expect(pool.simulateLosses(oneOfSeveral(1))).rejects.toThrow(/^(from|to) must be|^range needs/);
   },
 );
 

@@ -1,5 +1,5 @@
-import { baselCorrelation } from "../../bankingBook/analytic/basel.js";
-import { createRng } from "../../foundation/random/rng.js";
+import { baselCorrelation } from "../../../bankingBook/analytic/basel.js";
+import { createRng } from "../../../foundation/random/rng.js";
 
 const GRADES: [string, number][] = [
   ["AA", 0.0003],

@@ -1,7 +1,7 @@
-import { escapeHtml, htmlOf } from "../../foundation/display/table.js";
-import { renderSvg } from "../plot/renderSvg.js";
-import { isMissingPeers } from "../../foundation/validation/peers.js";
-import type { Facts, Report, Section } from "./report.js";
+import { escapeHtml, htmlOf } from "../../../foundation/display/table.js";
+import { renderSvg } from "../../plot/renderSvg.js";
+import { isMissingPeers } from "../../../foundation/validation/peers.js";
+import type { Facts, Report, Section } from "../report.js";
 
 export const NO_CHARTS = "The report has no charts. To get them, run again after: npm install vega vega-lite";
 

@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
-import { isArchive, isOldWorkbook } from "../csv/cells/decode.js";
-import type { TableData } from "../csv/cells/source.js";
-import { show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkChoice } from "../../foundation/validation/keys.js";
-import { openSheets } from "../xlsx/sheets.js";
+import { isArchive, isOldWorkbook } from "../../csv/cells/decode.js";
+import type { TableData } from "../../csv/cells/source.js";
+import { show } from "../../../foundation/validation/checks.js";
+import { InputError } from "../../../foundation/validation/errors.js";
+import { checkChoice } from "../../../foundation/validation/keys.js";
+import { openSheets } from "../../xlsx/sheets.js";
 
 /** Where an input came from, for the record. */
 export interface Source {

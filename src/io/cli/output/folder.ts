@@ -1,21 +1,26 @@
-import { existsSync, mkdirSync, realpathSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { toCsv } from "../csv/output/toCsv.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import type { Inputs } from "./inputs.js";
+import { toCsv } from "../../csv/output/toCsv.js";
+import { refuse } from "../../../foundation/validation/checks.js";
+import { InputError } from "../../../foundation/validation/errors.js";
+import type { Inputs } from "../input/inputs.js";
 import { drawCharts, NO_CHARTS, pageOf } from "./page.js";
-import { type Report, TABLES } from "./report.js";
+import { type Report, TABLES } from "../report.js";
+import { checkWritable, writeWhole } from "./wholeFiles.js";
 
 const PAGE = "report.html";
 
-/** Makes the folder before any work is done, and refuses one in which an input would be written over. */
+/** Makes the folder before any work is done, and refuses one that cannot be written or holds an input's name. */
 export function prepareFolder(folder: string, { sources }: Inputs): void {
+  if (existsSync(folder) && !statSync(folder).isDirectory()) refuse("--out", "a folder", folder, "That is a file.");
   mkdirSync(folder, { recursive: true });
-  const there = [...TABLES.map((name) => `${name}.csv`), PAGE].map((name) => join(folder, name)).filter(existsSync);
+  const paths = [PAGE, ...TABLES.map((name) => `${name}.csv`)].map((name) => join(folder, name));
+  const there = paths.filter(existsSync);
   for (const source of Object.values(sources)) {
     if (!source || !there.some((path) => realpathSync(path) === realpathSync(source.path))) continue;
     throw new InputError(`--out would write over ${source.path}, which is an input. Choose another folder.`);
   }
+  paths.forEach(checkWritable);
 }
 
 /** Excel takes a file with no byte-order mark to be in the computer's own code page. */
@@ -29,8 +34,10 @@ export async function writeFolder(folder: string, report: Report): Promise<strin
   const facts = [...report.files, ...report.assumptions, ...notes].map(([subject, text]) => ({ subject, text }));
   const tables = new Map([...report.results, ...report.controls].map(({ csv }) => csv)).set("assumptions", facts);
   const charts = await drawCharts(report);
-  for (const [name, result] of tables) writeFileSync(join(folder, `${name}.csv`), forSpreadsheets(toCsv(result)));
-  writeFileSync(join(folder, PAGE), pageOf(report, charts));
+  writeWhole([
+    ...Array.from(tables, ([name, result]) => [join(folder, `${name}.csv`), forSpreadsheets(toCsv(result))] as const),
+    [join(folder, PAGE), pageOf(report, charts)],
+  ]);
   const stale = TABLES.filter((name) => !tables.has(name) && existsSync(join(folder, `${name}.csv`)));
   return [
     `Wrote ${join(folder, PAGE)}, and beside it ${[...tables.keys()].map((name) => `${name}.csv`).join(", ")}.`,

@@ -1,5 +1,5 @@
-import { harmless } from "../../foundation/display/table.js";
-import type { Report } from "./report.js";
+import { harmless } from "../../../foundation/display/table.js";
+import type { Report } from "../report.js";
 
 /** The report for a terminal. */
 export function textOf({ title, totals, assumptions, notes, results }: Report): string {

@@ -1,48 +1,25 @@
-import type { SectorMatrix } from "../../parts/copula/index.js";
-import type { ReadPortfolioOptions } from "../csv/book/options.js";
-import { type PortfolioFile, readPortfolio } from "../csv/book/readPortfolio.js";
-import type { TableData } from "../csv/cells/source.js";
-import { spellingOf } from "../csv/cells/words.js";
-import { type MatrixFile, readMatrix } from "../csv/matrix/readMatrix.js";
-import { show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { suggest } from "../../foundation/validation/keys.js";
+import type { SectorMatrix } from "../../../parts/copula/index.js";
+import type { ReadPortfolioOptions } from "../../csv/book/options.js";
+import { type PortfolioFile, readPortfolio } from "../../csv/book/readPortfolio.js";
+import type { TableData } from "../../csv/cells/source.js";
+import { spellingOf } from "../../csv/cells/words.js";
+import { show } from "../../../foundation/validation/checks.js";
+import { InputError } from "../../../foundation/validation/errors.js";
+import { suggest } from "../../../foundation/validation/keys.js";
 import { sampleBook } from "./sampleBook.js";
-import type { Settings } from "./settings.js";
+import type { Settings } from "../settings.js";
+import { readCorrelations, readRatings } from "./sideTables.js";
 import { load, type Loaded, type Source } from "./sources.js";
+import { riskInputNotes, unusedColumns } from "./unusedColumns.js";
 
 /** All that the files say. */
 export interface Inputs {
   readonly file: PortfolioFile;
   readonly sectorCorrelation?: number | SectorMatrix;
   readonly sources: Partial<Record<"portfolio" | "ratings" | "sectors", Source>>;
+  /** The headers of the portfolio's columns that no figure depends on. */
+  readonly unused: string[];
   readonly notes: string[];
-}
-
-/** A table of PDs is a book with a row for each grade, and its columns are found in the same way. */
-function readRatings(
-  data: TableData,
-  { encoding, units }: ReadPortfolioOptions,
-): { ratings: Record<string, number>; notes: string[] } {
-  const options = { defaults: { ead: 1, lgd: 1 }, columns: { ead: null, borrower: null }, encoding, units };
-  const { portfolio, ratings, otherColumns, notes } = readPortfolio(data, options);
-  const others = Object.values(otherColumns);
-  const grades = ratings ?? (others.length === 1 ? others[0] : undefined);
-  if (!grades) throw new InputError('The table needs a column "Rating" beside its PDs.');
-  const pdOf = new Map<string, number>();
-  grades.forEach((grade, i) => {
-    if (grade === "") throw new InputError(`The PD ${portfolio[i].pd} has no grade.`);
-    if (pdOf.has(grade)) throw new InputError(`The grade ${show(grade)} is listed twice.`);
-    pdOf.set(grade, portfolio[i].pd);
-  });
-  return { ratings: Object.fromEntries(pdOf), notes };
-}
-
-function readCorrelations(data: TableData, { encoding }: ReadPortfolioOptions): MatrixFile {
-  const file = readMatrix(data, { encoding });
-  const { rows, columns } = file;
-  if (rows.length === columns.length && rows.every((row, i) => spellingOf(row) === spellingOf(columns[i]))) return file;
-  throw new InputError("A matrix of sector correlations needs the same sectors in its rows and in its columns.");
 }
 
 /** The file with each sector spelt as the matrix spells it. With no sector column, the one that fits is taken. */
@@ -103,6 +80,7 @@ export async function readInputs(settings: Settings): Promise<Inputs> {
       ? { sectors: matrix.value.rows, matrix: matrix.value.matrix }
       : (between as number | undefined),
     sources: { portfolio: book?.source, ratings: table?.source, sectors: matrix?.source },
-    notes: [...(book?.notes ?? []), ...file.notes, ...notesOf(table), ...notesOf(matrix)],
+    unused: unusedColumns(file),
+    notes: [...(book?.notes ?? []), ...file.notes, ...riskInputNotes(file), ...notesOf(table), ...notesOf(matrix)],
   };
 }
