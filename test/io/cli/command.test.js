@@ -7,7 +7,7 @@ import { afterAll, expect, test } from "vitest";
 import { lines } from "../csv/support.js";
 import { emptyFolder, ROOT } from "../../package/tools.js";
 import { expectClose, range, total } from "../../support.js";
-import { workbook } from "../../workbook.js";
+import { workbook, workbookParts, zipped } from "../../workbook.js";
 
 const folder = emptyFolder();
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -199,4 +199,18 @@ test("a book that is worth threads gets the figures of the plain calls", () => {
   expect(table("many/contributions.csv").map((row) => row.expectedShortfall)).toEqual(
     obligors.map(({ expectedShortfall }) => expectedShortfall.value),
   );
+});
+
+test("a hidden sheet is read only by name, and a visible one that is passed over has its fault told", () => {
+  const book = (pd) => [
+    ["pd", "ead", "lgd"],
+    [pd, 100, 1],
+  ];
+  const parts = workbookParts({ Now: book({ error: "#N/A" }), Old: book({ value: 0.5, format: '0.00"%"' }) });
+  writeFileSync(join(folder, "shown.xlsx"), zipped(parts));
+  parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace('name="Old"', 'name="Old" state="hidden"');
+  writeFileSync(join(folder, "hidden.xlsx"), zipped(parts));
+  expect(start("hidden.xlsx")).toMatchObject({ status: 1, stderr: expect.stringContaining('"Now", cell A2') });
+  expect(start("hidden.xlsx#Old").stdout).toMatch(/Expected loss +0.50 in closed/);
+  expect(notesOf("shown.xlsx").join()).toMatch(/"Old" was read.*"Now", cell A2/);
 });

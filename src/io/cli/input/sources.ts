@@ -34,30 +34,34 @@ function attempt<T>(read: () => T): T | InputError {
   }
 }
 
-/** The sheet that was named, or else the only one that `read` accepts. */
+/** The sheet that was named, or else the only visible one that `read` accepts. A hidden sheet is often an old copy. */
 async function readSheet<T>(bytes: Uint8Array, wanted: string | undefined, read: (data: TableData) => T) {
-  const sheets = await openSheets(bytes);
-  if (wanted !== undefined) checkChoice(wanted, [...sheets.keys()], "The sheet");
-  const tried = [...sheets]
-    .filter(([name, { empty }]) => (wanted === undefined ? !empty : name === wanted))
-    .map(([name, { cells }]) => ({ name, value: attempt(() => read(cells())) }));
+  const sheets = [...(await openSheets(bytes))].map(([name, sheet]) => ({ name, ...sheet }));
+  const names = sheets.map(({ name }) => name);
+  if (wanted !== undefined) checkChoice(wanted, names, "The sheet");
+  const filled = sheets.filter(({ name, empty }) => (wanted === undefined ? !empty : name === wanted));
+  const hidden = filled.filter(({ name, hidden }) => hidden && name !== wanted);
+  const tried = filled
+    .filter((sheet) => !hidden.includes(sheet))
+    .map(({ name, cells }) => ({ name, value: attempt(() => read(cells())) }));
   const sound = tried.filter((each): each is { name: string; value: T } => !(each.value instanceof InputError));
   const list = (some: { name: string }[]): string => some.map(({ name }) => show(name)).join(", ");
   if (sound.length > 1) throw new InputError(`The sheets ${list(sound)} could each be meant. Name one, as FILE#SHEET.`);
-  if (sound.length === 0 && tried.length > MOST_REASONS) {
-    throw new InputError(
-      `None of the sheets ${list(tried)} can be read as it is. To see why, name one, as FILE#SHEET.`,
-    );
-  }
+  const refused = tried.filter((each) => each !== sound[0]);
+  const reasons = refused.map(({ name, value }) =>
+    (value as InputError).message.replace(/^(?!Sheet )/, () => `Sheet ${show(name)}: `),
+  );
+  const ofHidden =
+    hidden.length > 0 ? [`A hidden sheet is read only if it is named, as FILE#SHEET: ${list(hidden)}.`] : [];
   if (sound.length === 0) {
-    const reasons = tried.map(({ name, value }) =>
-      (value as InputError).message.replace(/^(?!Sheet )/, () => `Sheet ${show(name)}: `),
-    );
-    throw new InputError(reasons.join(" ") || "The workbook is empty.");
+    const tooMany = `None of the sheets ${list(tried)} can be read as it is. To see why, name one, as FILE#SHEET.`;
+    const why = [...(reasons.length > MOST_REASONS ? [tooMany] : reasons), ...ofHidden];
+    throw new InputError(why.join(" ") || "The workbook is empty.");
   }
-  const others = tried.filter((each) => each !== sound[0]);
-  const notes = others.length > 0 ? [`The sheet ${list(sound)} was read, and not ${list(others)}.`] : [];
-  return { ...sound[0], notes };
+  // A sheet that has the columns, or whose cells cannot be read at all, may be the one that was meant.
+  const faults = reasons.filter((reason) => !/has no column|no header/.test(reason));
+  const others = [`The sheet ${list(sound)} was read, and not ${list(refused)}.`, ...faults].join(" ");
+  return { ...sound[0], notes: [...(refused.length > 0 ? [others] : []), ...ofHidden] };
 }
 
 /** Reads a CSV file or a sheet of a workbook. With `named`, a refusal says which file it is about. */
