@@ -1,22 +1,40 @@
-// Compiles the kernel into src/foundation/kernel/binary.ts. With --check, fails if that file is out of date.
+// Compiles the kernel into binary.ts and bindings.ts of src/foundation/kernel. With --check, fails if either is out of date.
 import { readFileSync, writeFileSync } from "node:fs";
+import { CommonFlags } from "assemblyscript";
 import asc from "assemblyscript/asc";
+import { bindingsOf } from "./kernelBindings.js";
 
-const TARGET = "src/foundation/kernel/binary.ts";
-// The kernel's own constants take the first page of memory; kernel/kernel.ts lays its arrays out after it.
-const FLAGS = "-O3 --enable simd --noAssert --runtime stub --importMemory --noExportMemory --initialMemory 1";
+const FOLDER = "src/foundation/kernel";
+// The kernel's own constants and buffers take the first page of memory; kernel.ts lays its arrays out after it.
+const FLAGS =
+  "-O3 --enable simd --noAssert --use abort= --runtime stub --importMemory --zeroFilledMemory --noExportMemory --initialMemory 1";
 
-let binary;
+/** The compiler wants a `!` on each imported record, where TypeScript's grammar, and so the linter, allows none. */
+function trustImports({ sources }) {
+  for (const { statements } of sources.filter(({ isLibrary }) => !isLibrary))
+    for (const variable of statements.flatMap(({ declarations = [] }) => declarations))
+      if (variable?.is(CommonFlags.Declare)) variable.set(CommonFlags.DefinitelyAssigned);
+}
+
+const outputs = {};
+let program;
 const { error, stderr } = await asc.main(
-  ["src/foundation/kernel/assembly/index.ts", "--outFile", "kernel.wasm", ...FLAGS.split(" ")],
-  { writeFile: (_, contents) => void (binary = contents) },
+  [`${FOLDER}/assembly/index.ts`, "--outFile", "wasm", "--textFile", "wat", ...FLAGS.split(" ")],
+  {
+    writeFile: (name, contents) => void (outputs[name] = contents),
+    transforms: [{ afterParse: trustImports, afterInitialize: (initialized) => void (program = initialized) }],
+  },
 );
 if (error) throw new Error(stderr.toString());
 
-const lines = Buffer.from(binary)
+const lines = Buffer.from(outputs.wasm)
   .toString("base64")
   .match(/.{1,112}/g);
-const source = `// Generated from assembly/ by \`npm run kernel\`. Do not edit.
-export const KERNEL_BASE64 = \`\n${lines.join("\n")}\`;\n`;
-if (!process.argv.includes("--check")) writeFileSync(TARGET, source);
-else if (readFileSync(TARGET, "utf8") !== source) throw new Error(`${TARGET} is out of date. Run: npm run kernel`);
+for (const [file, body] of [
+  [`${FOLDER}/binary.ts`, `export const KERNEL_BASE64 = \`\n${lines.join("\n")}\`;\n`],
+  [`${FOLDER}/bindings.ts`, bindingsOf(program, outputs.wat)],
+]) {
+  const source = `// Generated from assembly/ by \`npm run kernel\`. Do not edit.\n${body}`;
+  if (!process.argv.includes("--check")) writeFileSync(file, source);
+  else if (readFileSync(file, "utf8") !== source) throw new Error(`${file} is out of date. Run: npm run kernel`);
+}

@@ -1,3 +1,4 @@
+import type { Pair, Records } from "../../foundation/kernel/addresses.js";
 import { KernelMemory } from "../../foundation/kernel/kernel.js";
 import { SeededKernel } from "../../foundation/kernel/variates.js";
 import { tabulate } from "../../foundation/numerics/vectors.js";
@@ -16,29 +17,36 @@ export type Watch = "never" | "on dates" | "always";
 export class AssetWalker {
   readonly levels: Float64Array;
   private readonly batch: FactorBatch;
-  private readonly kernel: SeededKernel;
-  private readonly terms: number;
+  private readonly kernel: SeededKernel<"stepAssets">;
+  private readonly terms: Records<"FirmPair">;
   private readonly normals: number;
   private readonly safe: number;
 
   constructor({ model, growth, deviation }: ModelledWalk<AssetWalk>, watch: Watch) {
     const { size, group, loading, residual } = model;
     const [memory, pairs] = [new KernelMemory(64 * size), Math.ceil(size / 2)];
-    const [levels, normals, terms] = [16, 16, 80].map((bytes) => memory.reserve(bytes * pairs));
-    [this.normals, this.terms] = [normals, terms];
+    const levels = memory.reserve(16 * pairs);
+    this.normals = memory.reserve(16 * pairs);
     this.safe = watch === "never" ? 0 : memory.place(tabulate(256, (bits) => Math.log(256 / bits)));
     this.batch = new FactorBatch(memory, model, true);
-    this.batch.attach((this.kernel = new SeededKernel(memory)));
+    this.terms = memory.records("FirmPair", pairs, (pair) => {
+      // An odd last firm is paired with terms of 0.
+      const both = (term: (i: number) => number): Pair => [
+        term(2 * pair),
+        2 * pair + 1 < size ? term(2 * pair + 1) : 0,
+      ];
+      const [firstDriver, secondDriver] = both((i) => 8 * this.batch.driverOf(group[i]));
+      return {
+        growth: both((i) => growth[i]),
+        commonDeviation: both((i) => loading[i] * deviation[i]),
+        ownDeviation: both((i) => residual[i] * deviation[i]),
+        steepness: both((i) => (watch === "always" ? 2 / deviation[i] ** 2 : Infinity)),
+        firstDriver,
+        secondDriver,
+      };
+    });
+    this.batch.attach((this.kernel = new SeededKernel(memory, ["stepAssets"], {})));
     this.levels = memory.floats(levels, size);
-    const [floats, integers] = [memory.floats(terms, 10 * pairs), memory.integers(terms, 20 * pairs)];
-    for (let i = 0; i < size; i++) {
-      const [record, lane] = [10 * (i >> 1), i & 1];
-      floats[record + lane] = growth[i];
-      floats[record + 2 + lane] = loading[i] * deviation[i];
-      floats[record + 4 + lane] = residual[i] * deviation[i];
-      floats[record + 6 + lane] = watch === "always" ? 2 / deviation[i] ** 2 : Infinity;
-      integers[2 * record + 16 + lane] = 8 * this.batch.driverOf(group[i]);
-    }
   }
 
   step(draws: Draws): void {

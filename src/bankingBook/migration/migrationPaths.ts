@@ -5,7 +5,7 @@ import { classify, indices, listAt, sum, tabulate } from "../../foundation/numer
 import type { PathDrawer } from "../portfolio/paths.js";
 import { Draws } from "../../foundation/random/draws.js";
 import { drawBeta } from "../../foundation/random/variates.js";
-import { LadderSampler, type Ladder } from "../../engine/sampler/ladderSampler.js";
+import { type GradeIntervals, MigrationSampler } from "../../engine/sampler/migrationSampler.js";
 import type { RatedHoldings } from "./positions.js";
 
 /** A rated book, ready to be drawn. */
@@ -14,7 +14,7 @@ export interface RatedBook extends RatedHoldings {
 }
 
 /** The latent values between the grades that a row of transitions leads to. Each comes from its smaller tail. */
-function edgesOf(chances: readonly number[], degrees: number | undefined): Float64Array {
+function thresholdsOf(chances: readonly number[], degrees: number | undefined): Float64Array {
   return tabulate(chances.length - 1, (k) => {
     const [better, worse] = [sum(chances.slice(0, k + 1)), sum(chances.slice(k + 1))];
     return worse <= better ? studentQuantile(worse, degrees) : -studentQuantile(better, degrees);
@@ -22,25 +22,27 @@ function edgesOf(chances: readonly number[], degrees: number | undefined): Float
 }
 
 /**
- * The ladder of a borrower whose positions have these grades: it has the edges of them all. `reached` gives, for each of
- * the grades, where each rung leads.
+ * The intervals of a borrower whose positions have these grades, cut at the thresholds of them all. `reached` gives, for each of
+ * the grades, where each interval leads.
  */
-function ladderOf(
+function intervalsOf(
   grades: readonly number[],
-  edges: readonly Float64Array[],
-): Ladder & { readonly reached: Int32Array[] } {
-  const all = Float64Array.from(grades.flatMap((grade) => [...edges[grade]]))
+  thresholds: readonly Float64Array[],
+): GradeIntervals & { readonly reached: Int32Array[] } {
+  const all = Float64Array.from(grades.flatMap((grade) => [...thresholds[grade]]))
     .sort()
     .reverse();
-  const rungs = indices(all.length + 1);
+  const intervals = indices(all.length + 1);
   const reached = grades.map((grade) =>
-    grades.length === 1 ? rungs : rungs.map((rung) => edges[grade].filter((edge) => edge >= all[rung - 1]).length),
+    grades.length === 1
+      ? intervals
+      : intervals.map((interval) => thresholds[grade].filter((threshold) => threshold >= all[interval - 1]).length),
   );
-  const home = rungs.findIndex((rung) => grades.every((grade, k) => reached[k][rung] === grade));
-  if (home >= 0) return { edges: all, home, reached };
-  // No latent value leaves them all where they are, so home is a rung that none can reach.
+  const current = intervals.findIndex((interval) => grades.every((grade, k) => reached[k][interval] === grade));
+  if (current >= 0) return { thresholds: all, current, reached };
+  // No latent value leaves them all where they are, so the current one is an interval that none can reach.
   const extended = reached.map((list, k) => Int32Array.of(...list, grades[k]));
-  return { edges: Float64Array.of(...all, -Infinity), home: all.length + 1, reached: extended };
+  return { thresholds: Float64Array.of(...all, -Infinity), current: all.length + 1, reached: extended };
 }
 
 /** A borrower is one name, and all its positions move with its latent value. Only those that move are visited. */
@@ -49,15 +51,20 @@ export function migrationPaths({ model, matrix, grade, losses, recoveries }: Rat
   const firsts = borrowers.start.subarray(0, -1).map((at) => borrowers.members[at]);
   const gradesOf = (b: number): number[] => [...new Set(listAt(borrowers, b).map((row) => grade[row]))];
   const kinds = classify(Array.from(firsts, (row, b) => (model.borrower ? gradesOf(b).join() : String(grade[row]))));
-  const [mixes, edges] = [
+  const [mixes, thresholds] = [
     kinds.distinct.map((key) => key.split(",").map(Number)),
-    matrix.map((row) => edgesOf(row, model.degrees)),
+    matrix.map((row) => thresholdsOf(row, model.degrees)),
   ];
-  const ladders = mixes.map((grades) => ladderOf(grades, edges));
-  // With one position to a name and no recovery to draw, a rung is a grade, and the kernel can total the losses.
+  const intervalSets = mixes.map((grades) => intervalsOf(grades, thresholds));
+  // With one position to a name and no recovery to draw, an interval is a grade, and the kernel can total the losses.
   const simple = !model.borrower && recoveries.length === 0;
-  const lossOf = (b: number, rung: number): number => losses[firsts[b] * width + rung];
-  const sampler = new LadderSampler(pickNames(model, firsts), ladders, kinds.place, simple ? lossOf : undefined);
+  const lossOf = (b: number, interval: number): number => losses[firsts[b] * width + interval];
+  const sampler = new MigrationSampler(
+    pickNames(model, firsts),
+    intervalSets,
+    kinds.place,
+    simple ? lossOf : undefined,
+  );
   const { order, crossings } = sampler;
 
   // Positions are laid out by slot, so that a path reads their losses in the order of memory.
@@ -71,7 +78,7 @@ export function migrationPaths({ model, matrix, grade, losses, recoveries }: Rat
     for (const row of listAt(borrowers, b)) {
       rows[leadsTo.length] = row;
       table.set(losses.subarray(row * width, (row + 1) * width), leadsTo.length * width);
-      start[slot + 1] = leadsTo.push(ladders[kinds.place[b]].reached[mixes[kinds.place[b]].indexOf(grade[row])]);
+      start[slot + 1] = leadsTo.push(intervalSets[kinds.place[b]].reached[mixes[kinds.place[b]].indexOf(grade[row])]);
     }
   });
   const surprise = (row: number, draws: Draws): number => {

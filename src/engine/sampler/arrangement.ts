@@ -8,7 +8,7 @@ import { canScreen } from "./screen.js";
  * How a name's score depends on the drivers. Given them, it defaults with probability N(intercept * S - slopes . drivers).
  *
  * - `"single"`: one slope, on a driver or on the value of its direction. A bucket holds one direction.
- * - `"dense"`: a slope on every driver. A bucket's slopes lie in a ball.
+ * - `"dense"`: a slope on every driver. A bucket's slopes lie within a radius of a centre.
  * - `"screened"`: the same slopes, and no buckets; see screen.ts.
  * - `"sparse"`: a few terms. A bucket's names share one or two lead drivers, and their other terms are bounded on each
  *   path by the least and the greatest of the other drivers.

@@ -2,7 +2,7 @@ import { normalCdf } from "../../foundation/numerics/special/normal.js";
 
 /** What a bucket costs on every path, in rejected candidates. Speed is flat from half this to twice it. */
 const BUCKET_COST = 0.8;
-/** What each further slope of a ball's centre adds to that. */
+/** What each further slope of a bucket's centre adds to that. */
 const SLOPE_COST = 0.08;
 
 /**
@@ -19,8 +19,8 @@ export interface Points {
   readonly slack?: Float64Array;
 }
 
-/** The bounding box of some points' slopes, as a centre and the radius of a ball around it that holds them all. */
-export function slopeBall(points: Points, members: Int32Array, centre: Float64Array): number {
+/** Writes the centre of the bounding box of some points' slopes, and returns the distance from it to the farthest. */
+export function slopeRadius(points: Points, members: Int32Array, centre: Float64Array): number {
   const { coordinates, probes, slopes } = points;
   const width = probes + slopes;
   for (let j = 0; j < slopes; j++) {
@@ -33,7 +33,7 @@ export function slopeBall(points: Points, members: Int32Array, centre: Float64Ar
     for (let j = 0; j < slopes; j++) square += (coordinates[members[m] * width + probes + j] - centre[j]) ** 2;
     if (square > farthest) farthest = square;
   }
-  // Beside the huge slope of a name at correlation 1 an ordinary slope is lost in rounding, so the ball is a little wider.
+  // Beside the huge slope of a name at correlation 1 an ordinary slope is lost in rounding, so it is a little wider.
   return Math.sqrt(farthest) * (1 + 1e-13);
 }
 
@@ -69,7 +69,7 @@ function partition({ coordinates, probes, slopes }: Points, members: Int32Array,
 export function splitIntoBuckets(points: Points, members: Int32Array, sizes: number[], depth = 0): number {
   const { probes, slopes, pd, slack } = points;
   const centre = new Float64Array(slopes);
-  const radius = slopeBall(points, members, centre);
+  const radius = slopeRadius(points, members, centre);
   // The factors' length is about sqrt(slopes); averaging over them divides an intercept by sqrt(1 + slope^2).
   let reach = radius * (slack ? 1 : Math.sqrt(slopes));
   if (slack) reach += members.reduce((most, member) => Math.max(most, slack[member]), 0);

@@ -1,6 +1,7 @@
 import type { FactorModel } from "../../parts/copula/factorModel.js";
-import { KernelMemory, type Loops } from "../../foundation/kernel/kernel.js";
-import { SeededKernel, STOCK_SIZE } from "../../foundation/kernel/variates.js";
+import type { Loops } from "../../foundation/kernel/bindings.js";
+import { KernelMemory } from "../../foundation/kernel/kernel.js";
+import { SeededKernel } from "../../foundation/kernel/variates.js";
 import { rowDot } from "../../foundation/numerics/linear/sparseRows.js";
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import { hazardOf, normalTables } from "../../foundation/numerics/special/normalTable.js";
@@ -49,7 +50,7 @@ export class ScanningSampler implements DefaultSampler {
   /** The thresholds, as the table's `fill` wrote them. */
   readonly thresholds: Float64Array;
 
-  private readonly loops: Loops;
+  private readonly loops: Pick<Loops, "draw" | "drawShocks" | "total">;
   private readonly scores: Float64Array;
   private readonly amounts: Float64Array;
   private scale = NaN;
@@ -65,18 +66,23 @@ export class ScanningSampler implements DefaultSampler {
     const arrangement = cheapestArrangement(model, candidatesOf(model, memory.floats(thresholds, length), table));
     this.order = arrangement.order;
     this.batch = new FactorBatch(memory, model, arrangement.shape === "single");
-    memory.declare(layOut(model, arrangement, memory.floats(thresholds, length), table, this.batch.driverOf));
     // Loops that append without branching write one entry past the last.
     const slots = this.order.length + 1;
-    const [amounts, defaults, undecided, scores, denseBuckets] = [8, 4, 16, 8, 4].map((bytes) =>
-      memory.reserve(bytes * slots),
-    );
-    memory.declare({ thresholds, amounts, defaults, undecided, scores, denseBuckets });
-    // A line has at most half a quantum for a name and one more for a bucket, and writing runs 64 past its end.
-    memory.declare({ guide: memory.reserve(slots + 512), stretches: memory.reserve(64 * 256) });
-    memory.declare({ points: memory.reserve(16 * STOCK_SIZE) });
-    memory.declare({ ...normalTables(), exactProbability: normalCdf, exactHazard: hazardOf });
-    const kernel = new SeededKernel(memory);
+    const [amounts, defaults, scores, denseBuckets] = [8, 4, 8, 4].map((bytes) => memory.reserve(bytes * slots));
+    const kernel = new SeededKernel(memory, ["draw", "drawShocks", "total"], {
+      ...layOut(memory, model, arrangement, thresholds, table, this.batch.driverOf),
+      ...normalTables(),
+      exactProbability: normalCdf,
+      exactHazard: hazardOf,
+      thresholds,
+      amounts,
+      defaults,
+      scores,
+      denseBuckets,
+      undecided: memory.reserveRecords("Candidate", slots),
+      // A line has at most half a step for a name and one more for a bucket, and writing runs 64 past its end.
+      segmentLookup: memory.reserve(slots + 512),
+    });
     this.batch.attach(kernel);
     this.loops = kernel.loops;
     [this.thresholds, this.defaults] = [memory.floats(thresholds, length), memory.integers(defaults, slots)];

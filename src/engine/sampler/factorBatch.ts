@@ -1,9 +1,12 @@
 import type { FactorModel } from "../../parts/copula/factorModel.js";
+import type { Records } from "../../foundation/kernel/addresses.js";
 import { KernelMemory } from "../../foundation/kernel/kernel.js";
 import { SeededKernel } from "../../foundation/kernel/variates.js";
-import { addRow, isDense, type SparseRows } from "../../foundation/numerics/linear/sparseRows.js";
+import { addRow, isDense } from "../../foundation/numerics/linear/sparseRows.js";
 import { extent } from "../../foundation/numerics/vectors.js";
 import { Draws } from "../../foundation/random/draws.js";
+
+type FactorKernel = Pick<SeededKernel, "loops" | "follow">;
 
 /** Enough paths to pay for reading the matrix, and a power of two, as blocks are. */
 const DENSE_BATCH = 64;
@@ -22,14 +25,14 @@ export class FactorBatch {
   /** For each path: its factors, and its drivers followed by the values of the directions, if those are wanted. */
   factors: Float64Array[] = [];
   drivers: Float64Array[] = [];
-  private kernel!: SeededKernel;
+  private kernel!: FactorKernel;
   private readonly stride: number;
   private readonly outputs: number;
   private readonly factorsAt: number;
   private readonly driversAt: number;
-  private readonly mixing: number[];
-  private readonly combining?: number[];
-  private readonly depths?: number[];
+  /** The drivers' rows. Dense ones come with the depth of each band. */
+  private readonly mixing: Records<"SparseMatrix"> | { readonly matrix: number; readonly depths: number[] };
+  private readonly combining?: Records<"SparseMatrix">;
   private drawn = 0;
 
   /** With `combined`, the value of each direction is found too. */
@@ -39,27 +42,26 @@ export class FactorBatch {
     combined: boolean,
   ) {
     const { drivers, directions } = model;
-    const placed = ({ start, column, value }: SparseRows): number[] =>
-      [start, column, value].map((list) => memory.place(list));
     const plain =
       directions.column.length === directions.height && directions.value.every((x) => Math.abs(x - 1) < 1e-15);
     this.size = isDense(drivers) ? DENSE_BATCH : Math.max(1, Math.min(16, Math.floor(512 / drivers.width)));
     this.stride = drivers.width + (isDense(drivers) ? drivers.width & 1 : 0);
-    this.combining = combined && !plain ? placed(directions) : undefined;
+    this.combining = combined && !plain ? memory.record("SparseMatrix", directions) : undefined;
     this.outputs = drivers.height + (this.combining ? directions.height : 0);
     this.factorsAt = memory.reserve(8 * this.size * this.stride);
     this.driversAt = memory.reserve(8 * this.size * this.outputs);
     if (!isDense(drivers)) {
-      this.mixing = placed(drivers);
+      this.mixing = memory.record("SparseMatrix", drivers);
       return;
     }
-    this.mixing = [memory.reserve(8 * drivers.height * this.stride)];
-    const matrix = memory.floats(this.mixing[0], drivers.height * this.stride);
+    const address = memory.reserve(8 * drivers.height * this.stride);
+    const matrix = memory.floats(address, drivers.height * this.stride);
     for (let row = 0; row < drivers.height; row++) addRow(drivers, row, 1, matrix, row * this.stride);
-    this.depths = Array.from({ length: Math.ceil(drivers.height / BAND) }, (_, band) => {
+    const depths = Array.from({ length: Math.ceil(drivers.height / BAND) }, (_, band) => {
       const [from, to] = [band * BAND, Math.min(drivers.height, (band + 1) * BAND)];
       return extent(drivers.column.subarray(drivers.start[from], drivers.start[to]))[1] + 1;
     });
+    this.mixing = { matrix: address, depths };
   }
 
   /** Where the value of a direction lies among the drivers, if the batch is `combined`. */
@@ -67,7 +69,7 @@ export class FactorBatch {
     this.combining ? this.model.drivers.height + direction : this.model.directions.column[direction];
 
   /** Call this once the kernel has started. */
-  attach(kernel: SeededKernel): void {
+  attach(kernel: FactorKernel): void {
     const { memory, stride, outputs } = this;
     this.kernel = kernel;
     this.factors = Array.from({ length: this.size }, (_, k) =>
@@ -83,35 +85,20 @@ export class FactorBatch {
 
   /** Finds the drivers of the first `count` paths, and takes the first in hand. */
   mix(count: number): void {
-    const { mixing, combining, depths, factorsAt, driversAt, stride, outputs } = this;
+    const { mixing, combining, factorsAt, driversAt, stride, outputs } = this;
     const { loops } = this.kernel;
     const { height } = this.model.drivers;
-    if (depths) this.memory.floats(driversAt, count * outputs).fill(0);
-    depths?.forEach((depth, band) => {
-      const first = band * BAND;
-      loops.multiply(
-        driversAt + 8 * first,
-        8 * outputs,
-        factorsAt,
-        mixing[0] + 8 * first * stride,
-        8 * stride,
-        count,
-        Math.min(BAND, height - first),
-        depth,
-        1,
-      );
-    });
+    if (typeof mixing === "object") {
+      this.memory.floats(driversAt, count * outputs).fill(0);
+      mixing.depths.forEach((depth, band) => {
+        const [first, rows] = [band * BAND, Math.min(BAND, height - band * BAND)];
+        const matrix = mixing.matrix + 8 * first * stride;
+        loops.multiply(driversAt + 8 * first, 8 * outputs, factorsAt, matrix, 8 * stride, count, rows, depth, 1);
+      });
+    }
     for (let k = 0, at = driversAt; k < count; k++, at += 8 * outputs) {
-      if (!depths) loops.multiplySparse(at, mixing[0], mixing[1], mixing[2], height, factorsAt + 8 * k * stride);
-      if (combining)
-        loops.multiplySparse(
-          at + 8 * height,
-          combining[0],
-          combining[1],
-          combining[2],
-          this.model.directions.height,
-          at,
-        );
+      if (typeof mixing === "number") loops.multiplySparse(at, mixing, factorsAt + 8 * k * stride);
+      if (combining) loops.multiplySparse(at + 8 * height, combining, at);
     }
     this.current = 0;
     this.drawn = count;
@@ -140,6 +127,6 @@ export class FactorBatch {
 export function standaloneBatch(model: FactorModel): FactorBatch {
   const memory = new KernelMemory();
   const batch = new FactorBatch(memory, model, true);
-  batch.attach(new SeededKernel(memory));
+  batch.attach(new SeededKernel(memory, [], {}));
   return batch;
 }

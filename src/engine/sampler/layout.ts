@@ -1,158 +1,145 @@
 import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
+import type { Fields, Imports } from "../../foundation/kernel/bindings.js";
+import type { KernelMemory } from "../../foundation/kernel/kernel.js";
 import { tabulate } from "../../foundation/numerics/vectors.js";
 import type { Arrangement } from "./arrangement.js";
-import { slopeBall, span } from "./buckets.js";
-import { screenArrays } from "./screen.js";
+import { slopeRadius, span } from "./buckets.js";
+import { screenOf } from "./screen.js";
 import type { ThresholdTable } from "./thresholds.js";
 
-/** Records of `stride` doubles, as kernel/assembly describes them, in which two integers may stand for a double. */
-export class Records {
-  readonly floats: Float64Array;
-  readonly integers: Int32Array;
+type Shapes = Pick<Imports, "single" | "dense" | "sparse" | "screen">;
 
-  constructor(count: number, stride: number) {
-    this.floats = new Float64Array(count * stride);
-    this.integers = new Int32Array(this.floats.buffer);
-  }
-
-  /** A range of slopes on a driver: its centre, the driver's offset, and its radius with both signs. */
-  setRange(at: number, [least, most]: [number, number], driver: number): void {
-    // Beside the huge slope of a name at correlation 1 an ordinary slope is lost in rounding, so it is a little wider.
-    const radius = ((most - least) / 2) * (1 + 1e-13);
-    this.floats.set([(least + most) / 2, 0, radius, -radius], at);
-    this.integers[2 * at + 2] = 8 * Math.max(0, driver);
-  }
+/** A shape's own records, and the first term of each name. */
+interface ShapeLayout extends Partial<Shapes> {
+  readonly firstTerm: (name: number) => Fields["Term"];
 }
 
-type Arrays = Record<string, number | Float64Array | Int32Array>;
+function slopeRange([least, most]: [number, number], driver: number): Fields["SlopeRange"] {
+  // Beside the huge slope of a name at correlation 1 an ordinary slope is lost in rounding, so it is a little wider.
+  const radius = ((most - least) / 2) * (1 + 1e-13);
+  return { centre: (least + most) / 2, radii: [radius, -radius], driver: 8 * Math.max(0, driver) };
+}
 
 function bucketsOf({ order, sizes }: Arrangement): Int32Array[] {
   let end = 0;
   return sizes.map((size) => order.subarray(end, (end += size)));
 }
 
-/** `driverOf` gives where the value of a direction lies among the drivers. */
-function singleArrays(
-  { group }: FactorModel,
-  arrangement: Arrangement,
-  slots: Records,
-  driverOf: (direction: number) => number,
-): Arrays {
-  const { order, sizes, points } = arrangement;
-  order.forEach((name, slot) => {
-    slots.floats[3 * slot + 1] = points.coordinates[name * (points.probes + 1) + points.probes];
-    slots.integers[6 * slot + 5] = driverOf(group[name]);
-  });
-  const balls = new Records(sizes.length, 4);
-  bucketsOf(arrangement).forEach((members, b) =>
-    balls.setRange(4 * b, span(points, members, points.probes), driverOf(group[members[0]])),
-  );
-  return { shape: 0, balls: balls.floats };
-}
-
-function denseArrays(arrangement: Arrangement, slots: Records): Arrays {
-  const { order, sizes, points } = arrangement;
-  const { coordinates, probes, slopes: width } = points;
-  const [balls, centre] = [new Records(sizes.length, 4), new Float64Array(sizes.length * width)];
-  bucketsOf(arrangement).forEach((members, b) => {
-    const radius = slopeBall(points, members, centre.subarray(b * width, (b + 1) * width));
-    balls.setRange(4 * b, [-radius, radius], 0);
-  });
-  const slope = tabulate(
-    order.length * width,
-    (k) => coordinates[order[Math.floor(k / width)] * (probes + width) + probes + (k % width)],
-  );
-  const screen =
-    arrangement.shape === "screened" &&
-    screenArrays(
-      tabulate(order.length, (slot) => slots.floats[3 * slot]),
-      slope,
-      width,
-    );
-  return { shape: 1, balls: balls.floats, centre, slope, width, ...screen };
-}
-
-function sparseArrays(model: FactorModel, arrangement: Arrangement, slots: Records): Arrays {
-  const { directions, group, loading, residual } = model;
-  const { start, column, value } = directions;
-  const { order, sizes, points, leads = new Int32Array(0) } = arrangement;
-  const terms = new Records(
-    order.reduce((count, name) => count + start[group[name] + 1] - start[group[name]], 0),
-    2,
-  );
-  const [boxes, pooled] = [new Records(sizes.length, 14), new Set<number>()];
-  let [slot, term] = [0, 0];
-  bucketsOf(arrangement).forEach((members, b) => {
-    const own = [leads[2 * group[members[0]]], leads[2 * group[members[0]] + 1], -1];
-    own.forEach((driver, axis) =>
-      boxes.setRange(14 * b + 4 * axis, span(points, members, points.probes + axis), driver),
-    );
-    let widest = 0;
-    for (const name of members) {
-      let rest = 0;
-      slots.integers[6 * slot + 2] = 16 * term;
-      for (let e = start[group[name]]; e < start[group[name] + 1]; e++, term++) {
-        terms.floats[2 * term] = loading[name] * sharpnessOf(residual[name]) * value[e];
-        terms.integers[4 * term + 2] = 8 * column[e];
-        if (own.includes(column[e])) continue;
-        rest += Math.abs(terms.floats[2 * term]);
-        pooled.add(8 * column[e]);
-      }
-      slots.integers[6 * slot++ + 3] = 16 * term;
-      widest = Math.max(widest, rest * (1 + 1e-13));
-    }
-    boxes.floats.set([widest, -widest], 14 * b + 12);
-  });
+function singleLayout(memory: KernelMemory, arrangement: Arrangement, driverOf: (name: number) => number): ShapeLayout {
+  const [{ points }, buckets] = [arrangement, bucketsOf(arrangement)];
+  const { coordinates, probes } = points;
   return {
-    shape: 2,
-    terms: terms.floats,
-    boxes: boxes.floats,
-    pooled: Int32Array.from(pooled),
-    pooledCount: pooled.size,
+    single: memory.records("SlopeRange", buckets.length, (b) =>
+      slopeRange(span(points, buckets[b], probes), driverOf(buckets[b][0])),
+    ),
+    firstTerm: (name) => ({ slope: coordinates[name * (probes + 1) + probes], driver: 8 * driverOf(name) }),
   };
 }
 
-/** The arrays that the kernel scans. A slot is a place in the arrangement's order. `table` holds the thresholds. */
+function denseLayout(memory: KernelMemory, arrangement: Arrangement, sharpness: Float64Array): ShapeLayout {
+  const { order, sizes, points, shape } = arrangement;
+  const { coordinates, probes, slopes: width } = points;
+  const centres = new Float64Array(sizes.length * width);
+  const radii = Float64Array.from(bucketsOf(arrangement), (members, b) =>
+    slopeRadius(points, members, centres.subarray(b * width, (b + 1) * width)),
+  );
+  const slopes = tabulate(
+    order.length * width,
+    (k) => coordinates[order[Math.floor(k / width)] * (probes + width) + probes + (k % width)],
+  );
+  return {
+    dense: memory.record("DenseShape", { width, slopes, centres, radii }),
+    screen: shape === "screened" ? memory.record("Screen", screenOf(sharpness, slopes, width)) : null,
+    firstTerm: () => ({ slope: 0, driver: 0 }),
+  };
+}
+
+function sparseLayout(memory: KernelMemory, model: FactorModel, arrangement: Arrangement): ShapeLayout {
+  const { directions, group, loading, residual } = model;
+  const { start, column, value } = directions;
+  const { order, sizes, points, leads = new Int32Array(0) } = arrangement;
+  const termOf = (name: number, e: number): Fields["Term"] => ({
+    slope: loading[name] * sharpnessOf(residual[name]) * value[e],
+    driver: 8 * column[e],
+  });
+  const [termStarts, otherSlopes] = [new Int32Array(order.length + 1), new Float64Array(sizes.length)];
+  const [terms, ranges, pooled]: [Fields["Term"][], Fields["SlopeRange"][], Set<number>] = [[], [], new Set()];
+  let slot = 0;
+  bucketsOf(arrangement).forEach((members, b) => {
+    const own = [leads[2 * group[members[0]]], leads[2 * group[members[0]] + 1], -1];
+    own.forEach((driver, axis) => ranges.push(slopeRange(span(points, members, points.probes + axis), driver)));
+    for (const name of members) {
+      let others = 0;
+      for (let e = start[group[name]]; e < start[group[name] + 1]; e++) {
+        const term = termOf(name, e);
+        if (e > start[group[name]]) terms.push(term);
+        if (own.includes(column[e])) continue;
+        others += Math.abs(term.slope);
+        pooled.add(8 * column[e]);
+      }
+      termStarts[++slot] = terms.length;
+      otherSlopes[b] = Math.max(otherSlopes[b], others * (1 + 1e-13));
+    }
+  });
+  return {
+    sparse: memory.record("SparseShape", {
+      terms: memory.records("Term", terms.length, (k) => terms[k]),
+      termStarts,
+      ranges: memory.records("SlopeRange", ranges.length, (k) => ranges[k]),
+      otherSlopes,
+      pooled: Int32Array.from(pooled),
+      pooledCount: pooled.size,
+    }),
+    firstTerm: (name) => termOf(name, start[group[name]]),
+  };
+}
+
+/**
+ * Writes the records that the kernel scans. A slot is a place in the arrangement's order. `thresholds` is the address of
+ * the filled table, and `driverOf` gives where the value of a direction lies among the drivers.
+ */
 export function layOut(
+  memory: KernelMemory,
   model: FactorModel,
   arrangement: Arrangement,
-  table: Float64Array,
+  thresholds: number,
   { periods, rows, rowCount }: ThresholdTable,
   driverOf: (direction: number) => number,
-): Arrays {
+): Shapes & Pick<Imports, "buckets" | "bucketCount" | "intercepts" | "slots"> {
   const { order, sizes, shape } = arrangement;
-  const buckets = sizes.length;
-  const [slots, cells] = [new Records(order.length, 3), new Records(buckets, 4)];
-  order.forEach((name, slot) => {
-    slots.floats[3 * slot] = sharpnessOf(model.residual[name]);
-    slots.integers[6 * slot + 4] = rows[name] * periods;
-  });
-  // By period, then bucket: the least and the greatest threshold * sharpness.
-  const intercepts = tabulate(2 * periods * buckets, (k) => (k % 2 ? -Infinity : Infinity));
-  for (let b = 0, slot = 0; b < buckets; b++) {
-    cells.floats[4 * b + 2] = sizes[b];
-    cells.integers[8 * b + 6] = slot;
-    for (const end = slot + sizes[b]; slot < end; slot++) {
-      const [sharpness, row] = [slots.floats[3 * slot], slots.integers[6 * slot + 4]];
-      for (let t = 0, at = 2 * b; t < periods; t++, at += 2 * buckets) {
-        const intercept = table[row + t] * sharpness;
+  const [table, bucketCount] = [memory.floats(thresholds, rowCount * periods), sizes.length];
+  const sharpness = tabulate(order.length, (slot) => sharpnessOf(model.residual[order[slot]]));
+  const intercepts = tabulate(2 * periods * bucketCount, (k) => (k % 2 ? -Infinity : Infinity));
+  const firstSlots = new Int32Array(bucketCount);
+  for (let b = 0, slot = 0; b < bucketCount; b++) {
+    for (const end = (firstSlots[b] = slot) + sizes[b]; slot < end; slot++) {
+      for (let t = 0, at = 2 * b, row = rows[order[slot]] * periods; t < periods; t++, at += 2 * bucketCount) {
+        const intercept = table[row + t] * sharpness[slot];
         if (intercept < intercepts[at]) intercepts[at] = intercept;
         if (intercept > intercepts[at + 1]) intercepts[at + 1] = intercept;
       }
     }
   }
-  if (periods === 1) {
-    // Each slot then holds its whole intercept, and points to the 1 after the table: it need not fetch its own row.
-    order.forEach((name, slot) => {
-      slots.floats[3 * slot] *= table[rows[name]];
-      slots.integers[6 * slot + 4] = rowCount;
-    });
-  }
-  const own =
+  // With one period a slot holds its whole intercept, and points to the 1 after the table: it need not fetch its own row.
+  if (periods === 1) order.forEach((name, slot) => (sharpness[slot] *= table[rows[name]]));
+  const { firstTerm, ...own } =
     shape === "single"
-      ? singleArrays(model, arrangement, slots, driverOf)
+      ? singleLayout(memory, arrangement, (name) => driverOf(model.group[name]))
       : shape === "sparse"
-        ? sparseArrays(model, arrangement, slots)
-        : denseArrays(arrangement, slots);
-  return { ...own, buckets, intercepts, slots: slots.floats, cells: cells.floats };
+        ? sparseLayout(memory, model, arrangement)
+        : denseLayout(memory, arrangement, sharpness);
+  return {
+    single: null,
+    dense: null,
+    sparse: null,
+    screen: null,
+    ...own,
+    bucketCount,
+    intercepts,
+    buckets: memory.records("Bucket", bucketCount, (b) => ({ size: sizes[b], firstSlot: firstSlots[b] })),
+    slots: memory.records("Slot", order.length, (slot) => {
+      const { slope, driver } = firstTerm(order[slot]);
+      return { sharpness: sharpness[slot], row: periods === 1 ? rowCount : rows[order[slot]] * periods, slope, driver };
+    }),
+  };
 }

@@ -2,6 +2,7 @@
 // names in 16-bit integers, rounds it up to a step of a quarter, and compares that step's PD with each name's first random
 // byte. Only the few that pass get their real score, so the rounding affects speed alone.
 import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
+import type { Fields } from "../../foundation/kernel/bindings.js";
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import type { Points } from "./buckets.js";
 
@@ -26,12 +27,8 @@ export function canScreen(
   });
 }
 
-/** The arrays of kernel/assembly/screen.ts. `slope` has `width` slopes for each slot. */
-export function screenArrays(
-  intercept: Float64Array,
-  slope: Float64Array,
-  width: number,
-): Record<string, number | Int32Array> {
+/** What kernel/assembly/screen.ts reads. `slope` has `width` slopes for each slot. */
+export function screenOf(intercept: Float64Array, slope: Float64Array, width: number): Fields["Screen"] {
   const pairs = (width + 2) >> 1;
   const coefficients = new Int16Array(Math.ceil(intercept.length / 16) * pairs * 32);
   for (let slot = 0; slot < intercept.length; slot++) {
@@ -42,12 +39,13 @@ export function screenArrays(
   }
   const bounds = new Uint8Array(16).map((_, k) => (k < 15 ? 256 * normalCdf(START + (k + 1) * STEP) : 255));
   return {
-    screened: intercept.length,
-    coefficients: new Int32Array(coefficients.buffer),
+    count: intercept.length,
+    width,
+    coefficients,
     rounded: new Int32Array(pairs),
-    spread: new Int32Array(4 * pairs),
-    byteBounds: new Int32Array(bounds.buffer),
+    pairs: new Int32Array(4 * pairs),
+    byteBounds: bounds,
     // Each product is out by half a unit of either factor, and a quarter of a unit squared. The kernel adds the drivers' part.
-    screenStart: START - LARGEST / UNIT - (width + 2) / UNIT ** 2,
+    start: START - LARGEST / UNIT - (width + 2) / UNIT ** 2,
   };
 }

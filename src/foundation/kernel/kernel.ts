@@ -1,79 +1,11 @@
+import type { Pair, Records } from "./addresses.js";
 import { KERNEL_BASE64 } from "./binary.js";
+import { type Fields, type Imports, LAYOUTS, type Loops, NEEDS } from "./bindings.js";
 
-/** The loops of assembly/algebra.ts. Arrays are given by address, and strides in bytes. */
-export interface Algebra {
-  readonly dot: (a: number, b: number, length: number) => number;
-  /** to += scale * from. */
-  readonly addScaled: (to: number, from: number, length: number, scale: number) => void;
-  /**
-   * In place, x[i] becomes stay x[i] + near x[i - shift] + far x[i - shift - 1]. The list grows by `shift` + 1, and
-   * must have zeros there and in the two entries before it.
-   */
-  readonly addShifts: (at: number, length: number, shift: number, stay: number, near: number, far: number) => void;
-  /** Turns two vectors of even length in their plane. */
-  readonly rotate: (a: number, b: number, length: number, cosine: number, sine: number) => void;
-  /** C += scale A B', over `depth` columns of each. An odd depth takes in one more. A and B share a stride. */
-  readonly multiply: (
-    c: number,
-    cStride: number,
-    a: number,
-    b: number,
-    stride: number,
-    rows: number,
-    columns: number,
-    depth: number,
-    scale: number,
-  ) => void;
-}
+export type Loop = keyof Loops;
 
-/** The loops of assembly/fourier.ts, over `count` complex numbers at the address `at`. */
-export interface Fourier {
-  /** From twice as many real numbers. */
-  readonly toSpectrum: (at: number, from: number, count: number, roots: number) => void;
-  /** The inverse, which spoils the spectrum. */
-  readonly fromSpectrum: (at: number, out: number, count: number, roots: number) => void;
-  readonly multiplySpectra: (at: number, by: number, count: number) => void;
-  /** Multiplies by (stay + near first + far second)^copies. */
-  readonly multiplyMixture: (
-    at: number,
-    first: number,
-    second: number,
-    count: number,
-    stay: number,
-    near: number,
-    far: number,
-    copies: number,
-  ) => void;
-  /** x becomes exp(x + constant), or 0 if that is less than the rounding of 1. */
-  readonly exponentiate: (at: number, count: number, constant: number) => void;
-}
-
-/** All the exports of assembly/. */
-export interface Loops extends Algebra, Fourier {
-  readonly multiplySparse: (
-    out: number,
-    start: number,
-    column: number,
-    value: number,
-    height: number,
-    vector: number,
-  ) => void;
-  readonly seed: (a: number, b: number, c: number, d: number) => void;
-  readonly fillNormals: (at: number, count: number) => void;
-  readonly fillBetas: (alphas: number, betas: number, count: number) => void;
-  readonly draw: (drivers: number, scale: number, period: number) => number;
-  readonly drawShocks: () => void;
-  readonly total: () => number;
-  readonly stepAssets: (
-    levels: number,
-    count: number,
-    terms: number,
-    drivers: number,
-    normals: number,
-    safe: number,
-  ) => void;
-  readonly drawCrossings: (drivers: number, scale: number) => number;
-}
+/** All that some loops can read of what assembly/ declares. */
+export type ImportsOf<L extends Loop> = Pick<Imports, (typeof NEEDS)[L][number]>;
 
 interface WebAssemblyMemory {
   readonly buffer: ArrayBuffer;
@@ -114,6 +46,10 @@ export function kernelRuns(): boolean {
   }
 }
 
+function missing(name: string, value: unknown): never {
+  throw new Error(`The kernel needs a value for ${name}, but was given ${String(value)}.`);
+}
+
 /**
  * The memory of one instance of the kernel, so that its users share nothing and are freed like any other object. The
  * first page holds the kernel's constants. Reserving room makes earlier views useless, so take views last.
@@ -121,7 +57,6 @@ export function kernelRuns(): boolean {
 export class KernelMemory {
   private readonly module = kernelModule();
   private readonly memory: WebAssemblyMemory;
-  private readonly imports: Record<string, unknown> = {};
   private end = PAGE;
 
   /** Growing costs a garbage collection, so it starts with room for a small run, and for `bytes` more. */
@@ -139,12 +74,42 @@ export class KernelMemory {
   }
 
   /** The address of a copy. */
-  place(array: Float64Array | Int32Array): number {
-    const address = this.reserve(array.byteLength);
-    (array instanceof Int32Array ? this.integers(address, array.length) : this.floats(address, array.length)).set(
-      array,
-    );
+  place({ buffer, byteOffset, byteLength }: ArrayBufferView): number {
+    const address = this.reserve(byteLength);
+    new Uint8Array(this.memory.buffer, address).set(new Uint8Array(buffer, byteOffset, byteLength));
     return address;
+  }
+
+  /** Room for records that the kernel writes. */
+  reserveRecords<Name extends keyof Fields>(name: Name, count: number): Records<Name> {
+    return this.reserve(LAYOUTS[name].size * count) as Records<Name>;
+  }
+
+  /** A list of records, with the fields that `fieldsOf` gives for each in turn. */
+  records<Name extends keyof Fields>(
+    name: Name,
+    count: number,
+    fieldsOf: (index: number) => Fields[Name],
+  ): Records<Name> {
+    const { size, fields } = LAYOUTS[name];
+    const view = new DataView(new ArrayBuffer(size * count));
+    for (let index = 0; index < count; index++) {
+      const record: Record<string, unknown> = fieldsOf(index);
+      for (let f = 0; f < fields.length; f++) {
+        const { field, type, offset } = fields[f];
+        const [value, at] = [record[field], index * size + offset];
+        if (type === "v128")
+          for (let k = 0; k < 2; k++)
+            view.setFloat64(at + 8 * k, this.numberOf(field, (value as Pair | undefined)?.[k]), true);
+        else if (type === "f64") view.setFloat64(at, this.numberOf(field, value), true);
+        else view.setInt32(at, this.numberOf(field, value), true);
+      }
+    }
+    return this.place(view) as Records<Name>;
+  }
+
+  record<Name extends keyof Fields>(name: Name, fields: Fields[Name]): Records<Name> {
+    return this.records(name, 1, () => fields);
   }
 
   floats(address: number, length: number): Float64Array {
@@ -155,19 +120,24 @@ export class KernelMemory {
     return new Int32Array(this.memory.buffer, address, length);
   }
 
-  /** Gives values to what assembly/ declares. An array is copied in, and stands for its address. */
-  declare(values: Record<string, number | Float64Array | Int32Array | ((x: number) => number)>): void {
-    for (const [name, value] of Object.entries(values))
-      this.imports[name] = typeof value === "object" ? this.place(value) : value;
-  }
-
-  /** Loops whose declarations have been given no values must not be called. */
-  start(): Loops {
+  /** Starts the kernel, and returns the loops named. Imports that none of them can read are left empty. */
+  start<L extends Loop>(loops: readonly L[], given: ImportsOf<L>): Pick<Loops, L> {
+    const needed = new Set<string>(loops.flatMap((loop) => NEEDS[loop]));
     const imports: Record<string, Record<string, unknown>> = {};
     for (const { module, name, kind } of WebAssembly.Module.imports(this.module)) {
-      (imports[module] ??= {})[name] =
-        kind === "memory" ? this.memory : (this.imports[name] ?? (kind === "function" ? Number : 0));
+      const [value, own] = [(given as Record<string, unknown>)[name], (imports[module] ??= {})];
+      if (kind === "memory") own[name] = this.memory;
+      else if (!needed.has(name)) own[name] = kind === "function" ? () => missing(name, undefined) : 0;
+      else if (kind === "function") own[name] = typeof value === "function" ? value : missing(name, value);
+      else own[name] = this.numberOf(name, value);
     }
-    return new WebAssembly.Instance(this.module, imports).exports;
+    const { exports } = new WebAssembly.Instance(this.module, imports);
+    return Object.fromEntries(loops.map((loop) => [loop, exports[loop]])) as Pick<Loops, L>;
+  }
+
+  /** An array is copied in, and stands for its address. */
+  private numberOf(name: string, value: unknown): number {
+    if (typeof value === "number" && !Number.isNaN(value)) return value;
+    return value === null ? 0 : ArrayBuffer.isView(value) ? this.place(value) : missing(name, value);
   }
 }

@@ -1,5 +1,8 @@
 import { tabulate } from "../numerics/vectors.js";
-import { type Fourier, KernelMemory } from "./kernel.js";
+import type { Loops } from "./bindings.js";
+import { KernelMemory } from "./kernel.js";
+
+const FOURIER = ["toSpectrum", "fromSpectrum", "multiplySpectra", "multiplyMixture", "exponentiate"] as const;
 
 function reversedBits(value: number, bits: number): number {
   let x = ((value >>> 1) & 0x55555555) | ((value & 0x55555555) << 1);
@@ -24,7 +27,7 @@ function sineOf(k: number, half: number): number {
  * form a binary tree whose node k has the children 2 k and 2 k + 1, so one table of the roots w serves every size.
  */
 export class Spectra {
-  readonly loops: Fourier;
+  readonly loops: Pick<Loops, (typeof FOURIER)[number]>;
   /** Coefficients, on their way in or out. Between transforms it is free for other use. */
   readonly points: Float64Array;
   /** Three lists of complex values, with real and imaginary parts in turn. The last is `points`. */
@@ -37,7 +40,7 @@ export class Spectra {
   constructor(readonly room: number) {
     const memory = new KernelMemory(32 * room);
     const [roots, ...lists] = [0, 1, 2, 3].map(() => memory.reserve(8 * room));
-    [this.roots, this.loops] = [roots, memory.start()];
+    [this.roots, this.loops] = [roots, memory.start(FOURIER, {})];
     this.lists = lists.map((address) => memory.floats(address, room));
     this.points = this.lists[2];
     const table = memory.floats(roots, room);

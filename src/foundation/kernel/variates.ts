@@ -1,26 +1,27 @@
 import type { Draws } from "../random/draws.js";
 import { exponentialLayers, NORMAL } from "../random/ziggurat.js";
-import { KernelMemory, type Loops } from "./kernel.js";
+import type { Loops } from "./bindings.js";
+import { type ImportsOf, KernelMemory, type Loop } from "./kernel.js";
 
-/** Exponentials are made this many at a time, few enough to stay in the first-level cache. */
-export const STOCK_SIZE = 256;
+/** What it takes to draw factors. */
+const COMMON = ["seed", "fillNormals", "multiply", "multiplySparse"] as const;
+type Common = (typeof COMMON)[number];
 
 /** A kernel that can draw random numbers. Its stream branches off each block's own, so no block depends on another. */
-export class SeededKernel {
-  readonly loops: Loops;
+export class SeededKernel<L extends Loop = never> {
+  readonly loops: Pick<Loops, L | Common>;
   private seededFrom: Draws | undefined;
 
-  constructor(memory: KernelMemory) {
-    const { width: layerWidths, height: layerHeights } = exponentialLayers();
-    memory.declare({
-      layerWidths,
-      layerHeights,
-      bellWidths: NORMAL.width,
-      bellHeights: NORMAL.height,
-      stockSize: STOCK_SIZE,
-    });
-    memory.declare({ exponentials: memory.reserve(8 * (STOCK_SIZE + 1)), bytes: memory.reserve(64) });
-    this.loops = memory.start();
+  /** It supplies the ziggurats' tables itself. */
+  constructor(memory: KernelMemory, loops: readonly L[], imports: Omit<ImportsOf<L>, keyof ImportsOf<"fillBetas">>) {
+    const { width, height } = exponentialLayers();
+    const tables: ImportsOf<"fillBetas" | Common> = {
+      exponentialWidths: width,
+      exponentialHeights: height,
+      normalWidths: NORMAL.width,
+      normalHeights: NORMAL.height,
+    };
+    this.loops = memory.start([...loops, ...COMMON], { ...tables, ...imports } as unknown as ImportsOf<L | Common>);
   }
 
   /** Call this before drawing. It returns true at the start of a block. */
@@ -36,13 +37,13 @@ export class SeededKernel {
 export class BetaVariates {
   readonly first: Float64Array;
   readonly second: Float64Array;
-  private readonly kernel: SeededKernel;
+  private readonly kernel: SeededKernel<"fillBetas">;
   private readonly addresses: number[];
 
   constructor(room: number) {
     const memory = new KernelMemory();
     this.addresses = [memory.reserve(8 * room), memory.reserve(8 * room)];
-    this.kernel = new SeededKernel(memory);
+    this.kernel = new SeededKernel(memory, ["fillBetas"], {});
     [this.first, this.second] = this.addresses.map((address) => memory.floats(address, room));
   }
 

@@ -1,4 +1,10 @@
-import { type Algebra, KernelMemory, kernelRuns } from "./kernel.js";
+import type { Loops } from "./bindings.js";
+import { KernelMemory, kernelRuns } from "./kernel.js";
+
+const ALGEBRA = ["dot", "addScaled", "addShifts", "rotate", "multiply"] as const;
+
+/** The loops of assembly/algebra.ts. */
+type Algebra = Pick<Loops, (typeof ALGEBRA)[number]>;
 
 /** Numbers, and loops over them. Entry i has the address `base` + 8 i. */
 export interface Workspace {
@@ -49,5 +55,5 @@ export function workspace(length: number): Workspace {
   }
   const memory = new KernelMemory(8 * length);
   const base = memory.reserve(8 * length);
-  return { loops: memory.start(), base, data: memory.floats(base, length) };
+  return { loops: memory.start(ALGEBRA, {}), base, data: memory.floats(base, length) };
 }

@@ -24,10 +24,10 @@ function buildLayers(
   return { width, height: width.map(density) };
 }
 
-const bell = (x: number): number => Math.exp(-0.5 * x * x);
+const normalCurve = (x: number): number => Math.exp(-0.5 * x * x);
 
 // The base layer's edge, and the area of a layer, for which 256 layers close exactly at the top.
-export const NORMAL = /* @__PURE__ */ buildLayers(3.654152885361009, 4.928673233974655e-3, bell, (y) =>
+export const NORMAL = /* @__PURE__ */ buildLayers(3.654152885361009, 4.928673233974655e-3, normalCurve, (y) =>
   Math.sqrt(-2 * Math.log(y)),
 );
 
@@ -62,7 +62,7 @@ function settle(bits: BitGenerator, firstLayer: number, firstPoint: number): num
   for (let i = 0; i < MAX_TRIES; i++) {
     if (layer === 0) return normalTail(bits, width[1]);
     const y = height[layer] + uniform(bits) * (height[layer + 1] - height[layer]);
-    if (y < bell(x)) return x;
+    if (y < normalCurve(x)) return x;
     layer = bits.next() >>> 24;
     x = uniform(bits) * width[layer];
     if (x < width[layer + 1]) return x;

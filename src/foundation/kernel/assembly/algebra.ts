@@ -1,5 +1,5 @@
 // Loops over vectors and matrices, which are given by address. Strides are in bytes.
-import { getFloat } from "./memory";
+import { getFloat, Struct } from "./memory";
 
 class Pair {
   @inline static sum(pair: v128): f64 {
@@ -23,6 +23,7 @@ export function dot(a: usize, b: usize, length: i32): f64 {
   return total;
 }
 
+/** to += scale * from. */
 export function addScaled(to: usize, from: usize, length: i32, scale: f64): void {
   const times = f64x2.splat(scale);
   for (const end = to + ((length & ~3) << 3); to < end; to += 32, from += 32) {
@@ -32,7 +33,10 @@ export function addScaled(to: usize, from: usize, length: i32, scale: f64): void
   for (let k = length & 3; k > 0; k--, to += 8, from += 8) store<f64>(to, load<f64>(to) + scale * load<f64>(from));
 }
 
-/** It works from the top down, so that no entry is read after it has been written. */
+/**
+ * In place, from the top down, x[i] becomes stay x[i] + near x[i - shift] + far x[i - shift - 1]. The list grows by
+ * `shift` + 1, and must have zeros there and in the two entries before it.
+ */
 export function addShifts(at: usize, length: i32, shift: i32, stay: f64, near: f64, far: f64): void {
   const a = f64x2.splat(stay);
   const b = f64x2.splat(near);
@@ -47,6 +51,7 @@ export function addShifts(at: usize, length: i32, shift: i32, stay: f64, near: f
   for (to = min(to, at + ((length - 1) << 3)); to >= at - 8; to -= 16) v128.store(to, f64x2.mul(a, v128.load(to)));
 }
 
+/** Turns two vectors of even length in their plane. */
 export function rotate(a: usize, b: usize, length: i32, cosine: f64, sine: f64): void {
   const c = f64x2.splat(cosine);
   const s = f64x2.splat(sine);
@@ -106,6 +111,7 @@ export function tile(a: usize, a1: usize, a2: usize, b: usize, b1: usize, b2: us
   v128.store(SUMS, s22, 128);
 }
 
+/** C += scale A B', over `depth` columns of each. An odd depth takes in one more. A and B share a stride. */
 export function multiply(
   c: usize,
   cStride: i32,
@@ -146,15 +152,19 @@ export function multiply(
   }
 }
 
-export function multiplySparse(
-  out: usize,
-  start: usize,
-  column: usize,
-  value: usize,
-  height: i32,
-  vector: usize,
-): void {
-  for (let row = 0, e = 0; row < height; row++) {
+/** The SparseRows of sparseRows.ts. */
+@unmanaged
+class SparseMatrix extends Struct {
+  readonly height: i32;
+  readonly start: usize;
+  readonly column: usize;
+  readonly value: usize;
+}
+
+export function multiplySparse(out: usize, matrix: SparseMatrix, vector: usize): void {
+  const column = matrix.column;
+  const value = matrix.value;
+  for (let row = 0, e = 0, height = matrix.height, start = matrix.start; row < height; row++) {
     let total: f64 = 0;
     for (const end = load<i32>(start + (row << 2), 4); e < end; e++) {
       total += getFloat(value, e) * getFloat(vector, load<i32>(column + (e << 2)));

@@ -1,4 +1,5 @@
-// The loops of kernel/spectra.ts, which explains the transform. A complex number fills one vector.
+// The loops of kernel/spectra.ts, which explains the transform. Each takes `count` complex numbers at the address
+// `at`. A complex number fills one vector.
 
 class Complex {
   @inline static swapped(x: v128): v128 {
@@ -88,6 +89,7 @@ function ascend(at: usize, count: i32, node: i32, roots: usize): void {
   }
 }
 
+/** From twice as many real numbers. */
 export function toSpectrum(at: usize, from: usize, count: i32, roots: usize): void {
   for (let k = 0; k < count; k++) {
     store<f64>(at + (k << 4), load<f64>(from + (k << 3)));
@@ -103,6 +105,7 @@ export function toSpectrum(at: usize, from: usize, count: i32, roots: usize): vo
   for (let k = 0; k < 2; k++) descend(at + k * half, count >> 1, 2 + k, roots);
 }
 
+/** The inverse, which spoils the spectrum. */
 export function fromSpectrum(at: usize, out: usize, count: i32, roots: usize): void {
   if (ctz(count) & 1) {
     const half = usize(count << 3);
@@ -125,6 +128,7 @@ export function multiplySpectra(at: usize, by: usize, count: i32): void {
     v128.store(at, Complex.times(v128.load(at), v128.load(by)));
 }
 
+/** Multiplies by (stay + near first + far second)^copies. */
 export function multiplyMixture(
   at: usize,
   first: usize,
@@ -154,6 +158,7 @@ const TAYLOR = memory.data(24 * TERMS);
 /** Below this exponent a value is less than the rounding of 1. */
 const VANISHED: f64 = -39;
 
+/** x becomes exp(x + constant), or 0 if that is less than the rounding of 1. */
 export function exponentiate(at: usize, count: i32, constant: f64): void {
   for (let k = 0, plain = 1.0, even = 1.0; k < TERMS; k++, plain /= k, even /= -2 * k * (2 * k - 1)) {
     store<f64>(TAYLOR + 24 * k, plain);

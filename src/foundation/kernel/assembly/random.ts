@@ -1,14 +1,17 @@
 import { getFloat } from "./memory";
 
-/** The widths of the exponential ziggurat's 256 layers, and the density at each. */
-declare const layerWidths: usize;
-declare const layerHeights: usize;
-/** The same for the normal ziggurat. */
-declare const bellWidths: usize;
-declare const bellHeights: usize;
-/** Room for a stock of exponentials, and for the Infinity that marks its end. */
-declare const exponentials: usize;
-declare const stockSize: i32;
+/** The widths of the 256 layers of each ziggurat, and the density at each. */
+declare const exponentialWidths: usize;
+declare const exponentialHeights: usize;
+declare const normalWidths: usize;
+declare const normalHeights: usize;
+
+/** Exponentials are made this many at a time, few enough to stay in the first-level cache. */
+export const BUFFER_SIZE = 256;
+/** An Infinity marks the buffer's end. */
+const EXPONENTIALS = memory.data(8 * (BUFFER_SIZE + 1));
+/** Room for the first random bytes of 64 names. */
+export const BYTES = memory.data(64, 16);
 
 // xoroshiro128+ (Blackman and Vigna, 2021), as elsewhere in the library, but with all 64 bits of each step.
 let first: u64 = 0;
@@ -46,13 +49,13 @@ export class Random {
 
   @inline static normal(): f64 {
     const word = Random.word();
-    const entry = bellWidths + (i32(word >> 56) << 3);
+    const entry = normalWidths + (i32(word >> 56) << 3);
     const point = Random.signed(word << 8) * load<f64>(entry);
     return abs(point) < load<f64>(entry, 8) ? point : settleNormal(i32(word >> 56), point);
   }
 
   @inline static exponential(): f64 {
-    if (Random.next >= exponentials + (stockSize << 3)) Random.next = restock();
+    if (Random.next >= EXPONENTIALS + 8 * BUFFER_SIZE) Random.next = refill();
     Random.next += 8;
     return load<f64>(Random.next - 8);
   }
@@ -62,11 +65,11 @@ export class Random {
   }
 }
 
-/** The zero state is the generator's one fixed point, so one bit is always set. The old stock is thrown away. */
+/** The zero state is the generator's one fixed point, so one bit is always set. The old buffer is thrown away. */
 export function seed(a: u32, b: u32, c: u32, d: u32): void {
   first = (u64(a) << 32) | b | 1;
   second = (u64(c) << 32) | d;
-  Random.next = exponentials + (stockSize << 3);
+  Random.next = EXPONENTIALS + 8 * BUFFER_SIZE;
   store<f64>(Random.next, Infinity);
 }
 
@@ -74,32 +77,32 @@ export function seed(a: u32, b: u32, c: u32, d: u32): void {
 function settle(layer: i32, point: f64): f64 {
   // Each try succeeds 99 times in 100, so the bound is never met.
   for (let i = 0; i < 1000; i++) {
-    if (layer === 0) return getFloat(layerWidths, 1) - Math.log(1 - Random.uniform());
-    const floor = getFloat(layerHeights, layer);
-    if (floor + Random.uniform() * (getFloat(layerHeights, layer + 1) - floor) < Math.exp(-point)) break;
+    if (layer === 0) return getFloat(exponentialWidths, 1) - Math.log(1 - Random.uniform());
+    const floor = getFloat(exponentialHeights, layer);
+    if (floor + Random.uniform() * (getFloat(exponentialHeights, layer + 1) - floor) < Math.exp(-point)) break;
     const word = Random.word();
     layer = i32(word >> 56);
-    point = Random.unit(word << 8) * getFloat(layerWidths, layer);
-    if (point < getFloat(layerWidths, layer + 1)) break;
+    point = Random.unit(word << 8) * getFloat(exponentialWidths, layer);
+    if (point < getFloat(exponentialWidths, layer + 1)) break;
   }
   return point;
 }
 
 /** The same for a normal. Beyond the base layer's edge it is Marsaglia's (1964) method. */
 function settleNormal(layer: i32, point: f64): f64 {
-  const edge = getFloat(bellWidths, 1);
+  const edge = getFloat(normalWidths, 1);
   for (let i = 0; i < 1000; i++) {
     if (layer === 0) {
       const excess = -Math.log(1 - Random.uniform()) / edge;
       if (-2 * Math.log(1 - Random.uniform()) > excess * excess) return copysign(edge + excess, point);
       continue;
     }
-    const floor = getFloat(bellHeights, layer);
-    if (floor + Random.uniform() * (getFloat(bellHeights, layer + 1) - floor) < Math.exp(-0.5 * point * point)) break;
+    const floor = getFloat(normalHeights, layer);
+    if (floor + Random.uniform() * (getFloat(normalHeights, layer + 1) - floor) < Math.exp(-0.5 * point * point)) break;
     const word = Random.word();
     layer = i32(word >> 56);
-    point = Random.signed(word << 8) * getFloat(bellWidths, layer);
-    if (abs(point) < getFloat(bellWidths, layer + 1)) break;
+    point = Random.signed(word << 8) * getFloat(normalWidths, layer);
+    if (abs(point) < getFloat(normalWidths, layer + 1)) break;
   }
   return point;
 }
@@ -135,13 +138,13 @@ function fill<Kind>(at: usize, count: i32, widths: usize): void {
 }
 
 export function fillNormals(at: usize, count: i32): void {
-  fill<i32>(at, count, bellWidths);
+  fill<i32>(at, count, normalWidths);
 }
 
-/** Renews the stock, and returns its address. */
-export function restock(): usize {
-  fill<u32>(exponentials, stockSize, layerWidths);
-  return exponentials;
+/** Refills the buffer, and returns its address. */
+export function refill(): usize {
+  fill<u32>(EXPONENTIALS, BUFFER_SIZE, exponentialWidths);
+  return EXPONENTIALS;
 }
 
 /**
@@ -152,7 +155,7 @@ export function normalBelow(limit: f64): f64 {
   const rate = 0.5 * (Math.sqrt(limit * limit + 4) - limit);
   let x = limit;
   for (let i = 0; i < 1000; i++) {
-    if (Random.next + 16 > exponentials + (stockSize << 3)) Random.next = restock();
+    if (Random.next + 16 > EXPONENTIALS + 8 * BUFFER_SIZE) Random.next = refill();
     x = limit - load<f64>(Random.next) / rate;
     Random.next += 16;
     if (2 * load<f64>(Random.next - 8) > (x + rate) * (x + rate)) break;

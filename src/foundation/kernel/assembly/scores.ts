@@ -1,25 +1,101 @@
-// A score is the normal quantile of a conditional PD. These are the fields of Layout that give one.
-import { getFloat } from "./memory";
+// A score is the normal quantile of a conditional PD. sampler/arrangement.ts explains the shapes of its dependence on the
+// drivers. A driver is given by its offset in bytes.
+import { getFloat, plus, Struct } from "./memory";
 
-declare const width: i32;
-/** 0 if a slot has one slope, 1 if it has one on every driver, and 2 if it has a list of terms. */
-declare const shape: i32;
-declare const buckets: i32;
+/** A name that may have defaulted, with its draw, and two bits that tell how that compares with a pair of bounds. */
+@unmanaged
+export class Candidate extends Struct {
+  slot: i32;
+  comparison: i32;
+  draw: f64;
+}
+
+@unmanaged
+export class Bucket extends Struct {
+  /** Of its least and greatest score on this path, as `Scores.cells` gives them. */
+  cells: v128;
+  readonly size: f64;
+  readonly firstSlot: i32;
+  padding: i32;
+
+  @inline cell(lane: i32): i32 {
+    return load<i32>(this.address + 8 * lane, offsetof<Bucket>("cells"));
+  }
+}
+
+/** The slopes on one driver that lie within a radius of a centre. */
+@unmanaged
+class SlopeRange extends Struct {
+  /** The radius, with both signs. */
+  readonly radii: v128;
+  readonly centre: f64;
+  readonly driver: usize;
+  padding: i32;
+
+  /** The greatest and the least product of such a slope and a value. */
+  @inline times(value: v128): v128 {
+    return f64x2.add(f64x2.mul(f64x2.splat(this.centre), value), f64x2.mul(this.radii, f64x2.abs(value)));
+  }
+
+  @inline shifts(drivers: usize): v128 {
+    return this.times(v128.load64_splat(drivers + this.driver));
+  }
+}
+
+/** All that a name's score needs, in one cache line. Its intercept is `sharpness` times its row's threshold. */
+@unmanaged
+class Slot extends Struct {
+  readonly sharpness: f64;
+  readonly row: i32;
+  /** The first term, if the name has few. The rest are in the shape's `terms`. */
+  readonly driver: usize;
+  readonly slope: f64;
+
+  @inline intercept(table: usize): f64 {
+    return getFloat(table, this.row) * this.sharpness;
+  }
+}
+
+@unmanaged
+class Term extends Struct {
+  readonly slope: f64;
+  readonly driver: usize;
+  padding: i32;
+}
+
+@unmanaged
+class DenseShape extends Struct {
+  readonly width: i32;
+  /** A row of `width` for each slot, and for each bucket. A bucket's rows lie within its radius of its centre. */
+  readonly slopes: usize;
+  readonly centres: usize;
+  readonly radii: usize;
+}
+
+@unmanaged
+class SparseShape extends Struct {
+  readonly terms: Term;
+  /** Where each slot's terms start, and the last one's end. */
+  readonly termStarts: usize;
+  /** For each bucket: its two lead drivers, and the sum of its other slopes. */
+  readonly ranges: SlopeRange;
+  /** For each bucket, the greatest sum of the sizes of those others. */
+  readonly otherSlopes: usize;
+  /** The drivers of those others, which are bounded together. */
+  readonly pooled: usize;
+  readonly pooledCount: i32;
+}
+
+export declare const buckets: Bucket;
+export declare const bucketCount: i32;
+declare const slots: Slot;
 declare const thresholds: usize;
-/** Records of 24 bytes, so that a slot costs one cache line: sharpness, first slope, row and driver. */
-declare const slots: usize;
-declare const slope: usize;
-/** Records of 32 bytes: the first entry of a bucket's centre, its driver's offset, and its radius with both signs. */
-declare const balls: usize;
-declare const centre: usize;
+/** By period, then bucket: the least and the greatest intercept. */
 declare const intercepts: usize;
-/** Records of 16 bytes: a slope, and the offset of its driver. A slot then holds its terms' ends in place of a slope. */
-declare const terms: usize;
-/** Records of 112 bytes: for two drivers and the midrange a centre, an offset and the radii, then the radii of the rest. */
-declare const boxes: usize;
-/** The offsets of the drivers that are bounded together. */
-declare const pooled: usize;
-declare const pooledCount: i32;
+// One of these is given. The single shape has a range for each bucket.
+declare const single: SlopeRange | null;
+declare const dense: DenseShape | null;
+declare const sparse: SparseShape | null;
 
 export class Scores {
   // The path being drawn.
@@ -37,13 +113,9 @@ export class Scores {
     return f64x2.add(f64x2.floor(within), f64x2.splat(4503599627370496.0));
   }
 
-  @inline static interceptOf(data: usize, table: usize): f64 {
-    return getFloat(table, load<i32>(data, 16)) * load<f64>(data);
-  }
-
-  /** The greatest and the least product of a value and a slope within a radius of a centre. */
-  @inline static shifts(range: usize, value: v128): v128 {
-    return f64x2.add(f64x2.mul(v128.load64_splat(range), value), f64x2.mul(v128.load(range, 16), f64x2.abs(value)));
+  /** The first 8 bits of an entry of a table of probabilities. */
+  @inline static firstByte(table: usize, cell: i32): i32 {
+    return min(255, i32(getFloat(table, cell) * 256));
   }
 
   /** A row of `length` slopes times the drivers at `by`, two at a time. */
@@ -57,30 +129,34 @@ export class Scores {
   }
 }
 
-/**
- * Writes the score of the slot of each 16-byte record from `at` to `end` into the list at `out`. Both lists need room for
- * one more.
- */
-export function writeScores(at: usize, end: usize, out: usize): void {
+/** Writes the score of each candidate from `at` to `end` into the list at `out`. Both lists need room for one more. */
+export function writeScores(at: Candidate, end: Candidate, out: usize): void {
   const table = thresholds + (Scores.period << 3);
   const scale = Scores.scale;
-  const slotData = slots;
+  const list = slots;
   const by = Scores.drivers;
-  if (shape === 2) {
-    for (const list = terms; at < end; at += 16, out += 8) {
-      const data = slotData + load<i32>(at) * 24;
-      let score = Scores.interceptOf(data, table) * scale;
-      for (let term = list + load<usize>(data, 8), last = list + load<usize>(data, 12); term < last; term += 16) {
-        score -= load<f64>(term) * load<f64>(by + load<usize>(term, 8));
+  const full = dense;
+  const few = sparse;
+  if (few) {
+    for (const terms = few.terms, starts = few.termStarts; at < end; at = plus(at, 1), out += 8) {
+      const slot = plus(list, at.slot);
+      const start = starts + (at.slot << 2);
+      let score = slot.intercept(table) * scale - slot.slope * load<f64>(by + slot.driver);
+      for (
+        let term = plus(terms, load<i32>(start)), last = plus(terms, load<i32>(start, 4));
+        term < last;
+        term = plus(term, 1)
+      ) {
+        score -= term.slope * load<f64>(by + term.driver);
       }
       store<f64>(out, score);
     }
-  } else if (shape === 1) {
+  } else if (full) {
     // Two slots at a time share the loads of the drivers. An odd last one is paired with slot 0, whose score is not read.
-    store<i32>(end, 0);
-    for (const bytes = width << 3, slopes = slope; at < end; at += 32, out += 16) {
-      const first = slopes + load<i32>(at) * bytes;
-      const second = slopes + load<i32>(at, 16) * bytes;
+    end.slot = 0;
+    for (const bytes = full.width << 3, slopes = full.slopes; at < end; at = plus(at, 2), out += 16) {
+      const first = slopes + at.slot * bytes;
+      const second = slopes + plus(at, 1).slot * bytes;
       let a = f64x2.splat(0);
       let b = a;
       for (let k = 0; k < (bytes & ~8); k += 16) {
@@ -93,58 +169,68 @@ export function writeScores(at: usize, end: usize, out: usize): void {
         const last = f64x2(load<f64>(first + bytes - 8), load<f64>(second + bytes - 8));
         shifts = f64x2.add(shifts, f64x2.mul(last, v128.load64_splat(by + bytes - 8)));
       }
-      const both = f64x2(
-        Scores.interceptOf(slotData + load<i32>(at) * 24, table),
-        Scores.interceptOf(slotData + load<i32>(at, 16) * 24, table),
-      );
+      const both = f64x2(plus(list, at.slot).intercept(table), plus(list, plus(at, 1).slot).intercept(table));
       v128.store(out, f64x2.sub(f64x2.mul(both, f64x2.splat(scale)), shifts));
     }
   } else {
-    for (; at < end; at += 16, out += 8) {
-      const data = slotData + load<i32>(at) * 24;
-      store<f64>(out, Scores.interceptOf(data, table) * scale - load<f64>(data, 8) * getFloat(by, load<i32>(data, 20)));
+    for (; at < end; at = plus(at, 1), out += 8) {
+      const slot = plus(list, at.slot);
+      store<f64>(out, slot.intercept(table) * scale - slot.slope * load<f64>(by + slot.driver));
     }
   }
 }
 
-/** Writes the cells of each bucket's least and greatest score at the start of its record of 32 bytes. */
-export function writeBounds(out: usize): void {
+/** Sets the `cells` of every bucket. */
+export function writeBounds(): void {
   const by = Scores.drivers;
   const scale = f64x2.splat(Scores.scale);
-  const end = out + (buckets << 5);
-  let bounds = intercepts + ((Scores.period * buckets) << 4);
-  let ball = balls;
-  if (shape === 2) {
-    let least: f64 = pooledCount > 0 ? Infinity : 0;
-    let most = -least;
-    for (let at = pooled, last = pooled + (pooledCount << 2); at < last; at += 4) {
-      const value = v128.load64_splat(by + load<usize>(at));
-      least = f64x2.extract_lane(f64x2.pmin(f64x2.splat(least), value), 0);
-      most = f64x2.extract_lane(f64x2.pmax(f64x2.splat(most), value), 0);
+  const end = plus(buckets, bucketCount);
+  const full = dense;
+  const few = sparse;
+  let bucket = buckets;
+  let bounds = intercepts + ((Scores.period * bucketCount) << 4);
+  if (few) {
+    let least = f64x2.splat(few.pooledCount > 0 ? Infinity : 0);
+    let most = f64x2.neg(least);
+    for (let at = few.pooled, last = at + (few.pooledCount << 2); at < last; at += 4) {
+      least = f64x2.pmin(least, v128.load64_splat(by + load<usize>(at)));
+      most = f64x2.pmax(most, v128.load64_splat(by + load<usize>(at)));
     }
-    const middle = f64x2.splat((most + least) / 2);
-    const half = f64x2.splat((most - least) / 2);
-    for (let box = boxes; out < end; out += 32, bounds += 16, box += 112) {
-      const first = Scores.shifts(box, v128.load64_splat(by + load<usize>(box, 8)));
-      const second = Scores.shifts(box + 32, v128.load64_splat(by + load<usize>(box, 40)));
-      const rest = f64x2.add(Scores.shifts(box + 64, middle), f64x2.mul(v128.load(box, 96), half));
-      v128.store(
-        out,
-        Scores.cells(f64x2.sub(f64x2.mul(v128.load(bounds), scale), f64x2.add(f64x2.add(first, second), rest))),
+    const middle = f64x2.mul(f64x2.add(most, least), f64x2.splat(0.5));
+    const halves = f64x2.mul(f64x2.sub(most, least), f64x2(0.5, -0.5));
+    for (
+      let range = few.ranges, size = few.otherSlopes;
+      bucket < end;
+      bucket = plus(bucket, 1), bounds += 16, size += 8
+    ) {
+      const leads = f64x2.add(range.shifts(by), plus(range, 1).shifts(by));
+      const others = f64x2.add(plus(range, 2).times(middle), f64x2.mul(v128.load64_splat(size), halves));
+      bucket.cells = Scores.cells(f64x2.sub(f64x2.mul(v128.load(bounds), scale), f64x2.add(leads, others)));
+      range = plus(range, 3);
+    }
+  } else if (full) {
+    // By Cauchy and Schwarz, a row moves a score from the centre's by at most the radius times the drivers' length.
+    const width = full.width;
+    const lengths = f64x2.mul(f64x2.splat(Math.sqrt(Scores.dot(by, by, width))), f64x2(1, -1));
+    for (
+      let centre = full.centres, radius = full.radii;
+      bucket < end;
+      bucket = plus(bucket, 1), bounds += 16, radius += 8
+    ) {
+      const shifts = f64x2.add(
+        f64x2.splat(Scores.dot(centre, by, width)),
+        f64x2.mul(v128.load64_splat(radius), lengths),
       );
-    }
-  } else if (shape === 1) {
-    // By Cauchy and Schwarz, no slope in the ball moves a score by more than the radius times the drivers' length.
-    const length = width;
-    const reach = f64x2.splat(Math.sqrt(Scores.dot(by, by, length)));
-    for (let middle = centre; out < end; out += 32, bounds += 16, ball += 32, middle += length << 3) {
-      const shifts = f64x2.add(f64x2.splat(Scores.dot(middle, by, length)), f64x2.mul(v128.load(ball, 16), reach));
-      v128.store(out, Scores.cells(f64x2.sub(f64x2.mul(v128.load(bounds), scale), shifts)));
+      bucket.cells = Scores.cells(f64x2.sub(f64x2.mul(v128.load(bounds), scale), shifts));
+      centre += width << 3;
     }
   } else {
-    for (; out < end; out += 32, bounds += 16, ball += 32) {
-      const shifts = Scores.shifts(ball, v128.load64_splat(by + load<usize>(ball, 8)));
-      v128.store(out, Scores.cells(f64x2.sub(f64x2.mul(v128.load(bounds), scale), shifts)));
+    for (
+      let range = changetype<SlopeRange>(single);
+      bucket < end;
+      bucket = plus(bucket, 1), bounds += 16, range = plus(range, 1)
+    ) {
+      bucket.cells = Scores.cells(f64x2.sub(f64x2.mul(v128.load(bounds), scale), range.shifts(by)));
     }
   }
 }

@@ -1,24 +1,29 @@
 // Rough scores for all names at once, in 16-bit integers. sampler/screen.ts explains the method and the units.
-import { getFloat } from "./memory";
-import { Random } from "./random";
-import { Scores } from "./scores";
+import { getFloat, plus, Struct } from "./memory";
+import { BYTES, Random } from "./random";
+import { Candidate, Scores } from "./scores";
 
-declare const width: i32;
-/** For each 16 names, and each pair of terms in turn, the two coefficients of every name. */
-declare const coefficients: usize;
-/** Room for the scale and the drivers as integers, and then for each pair of them four times over. */
-declare const rounded: usize;
-declare const spread: usize;
-/** For each of 16 steps of the score, the greatest first byte of a uniform that could be a default. */
-declare const byteBounds: usize;
-/** Where the first step starts, less what the coefficients' size allows for rounding. */
-declare const screenStart: f64;
-declare const bytes: usize;
+@unmanaged
+export class Screen extends Struct {
+  /** Where the first step starts, less what the coefficients' size allows for rounding. */
+  readonly start: f64;
+  readonly count: i32;
+  readonly width: i32;
+  /** For each 16 names, and each pair of terms in turn, the two coefficients of every name. */
+  readonly coefficients: usize;
+  /** Room for the scale and the drivers as integers, and then for each pair of them four times over. */
+  readonly rounded: usize;
+  readonly pairs: usize;
+  /** For each of 16 steps of the score, the greatest first byte of a uniform that could be a default. */
+  readonly byteBounds: usize;
+}
 
 const UNIT: f64 = 1024;
 
 /** Lists at `out` the names whose first random byte could be a default, with that draw. Returns the list's end. */
-export function screen(out: usize, count: i32): usize {
+export function screenAll(screen: Screen, out: Candidate): Candidate {
+  const width = screen.width;
+  const rounded = screen.rounded;
   let total: f64 = 0;
   let most: f64 = 0;
   for (let k = 0; k <= width; k++) {
@@ -27,14 +32,14 @@ export function screen(out: usize, count: i32): usize {
     total += abs(value);
     most = abs(value) < most ? most : abs(value);
   }
-  const pairs = spread;
+  const pairs = screen.pairs;
   const last = pairs + (((width + 2) >> 1) << 4);
   for (let at = pairs, from = rounded; at < last; at += 16, from += 4) v128.store(at, v128.load32_splat(from));
   // On a path too far out for the integers, every name is listed.
-  const bounds = most < 31 ? v128.load(byteBounds) : i8x16.splat(-1);
-  const bias = i32x4.splat(most < 31 ? i32((total / (2 * UNIT) - screenStart) * UNIT * UNIT) : 0);
+  const bounds = most < 31 ? v128.load(screen.byteBounds) : i8x16.splat(-1);
+  const bias = i32x4.splat(most < 31 ? i32((total / (2 * UNIT) - screen.start) * UNIT * UNIT) : 0);
 
-  for (let first = 0, at = coefficients, drawn = bytes; first < count; first += 64) {
+  for (let first = 0, at = screen.coefficients, count = screen.count; first < count; first += 64) {
     let within: u64 = 0;
     const size = min(64, count - first);
     for (let k = 0; k < size; k += 16) {
@@ -54,13 +59,13 @@ export function screen(out: usize, count: i32): usize {
         i16x8.narrow_i32x4_s(i32x4.shr_s(c, 18), i32x4.shr_s(d, 18)),
       );
       const draws = Random.bytes();
-      v128.store(drawn + k, draws);
+      v128.store(BYTES + k, draws);
       within |= u64(i8x16.bitmask(i8x16.le_u(draws, i8x16.swizzle(bounds, i8x16.min_u(steps, i8x16.splat(15)))))) << k;
     }
-    for (within &= u64(-1) >> (64 - size); within; within &= within - 1, out += 16) {
+    for (within &= u64(-1) >> (64 - size); within; within &= within - 1, out = plus(out, 1)) {
       const k = i32(ctz(within));
-      store<i32>(out, first + k);
-      store<f64>(out, f64(load<u8>(drawn + k)) * 0.00390625, 8);
+      out.slot = first + k;
+      out.draw = f64(load<u8>(BYTES + k)) * 0.00390625;
     }
   }
   return out;
