@@ -24,8 +24,17 @@ export interface BaselCorrelationOptions {
 export interface BaselCapitalOptions extends BaselCorrelationOptions {
   /** The downturn LGD. */
   readonly lgd: number;
-  /** For `"corporate"` and `"sme"` alone: the effective maturity in years, up to 5. The default is 2.5. */
+  /**
+   * For `"corporate"` and `"sme"` alone: the effective maturity in years. The default is 2.5. The rules cap it at 5, and
+   * more is refused. Their floor of 1 is not applied, as some short-term exposures are exempt from it.
+   */
   readonly maturity?: number;
+  /**
+   * For a PD of 1 alone: the bank's best estimate of the expected loss on the defaulted exposure, as a fraction of it.
+   * Capital is then `lgd` less this, or 0. Retail needs it. Without it a `"corporate"` or `"sme"` exposure is under the
+   * foundation approach, in which the whole LGD is expected loss and capital is 0.
+   */
+  readonly bestEstimateLoss?: number;
 }
 
 const CLASSES: readonly BaselAssetClass[] = ["corporate", "sme", "mortgage", "revolving", "other-retail"];
@@ -67,16 +76,27 @@ function correlationOf(options: BaselCorrelationOptions): number {
   return largeFinancial ? 1.25 * correlation : correlation;
 }
 
+/** The charge for an exposure in default. Retail has no foundation approach. */
+function defaultedCapital({ assetClass, lgd, bestEstimateLoss }: BaselCapitalOptions): number {
+  if (bestEstimateLoss !== undefined)
+    return Math.max(0, lgd - checkNumber(bestEstimateLoss, FRACTION, "bestEstimateLoss"));
+  if (!isRetail(assetClass)) return 0;
+  const hint = "Capital is then lgd less that best estimate of expected loss.";
+  return refuse("bestEstimateLoss", "given for a retail exposure at a PD of 1", bestEstimateLoss, hint);
+}
+
 function capitalOf(options: BaselCapitalOptions, caller: string): number {
-  checkKeys(options, ["assetClass", "pd", "lgd", "maturity", "turnover", "largeFinancial"], caller);
+  checkKeys(options, ["assetClass", "pd", "lgd", "maturity", "turnover", "largeFinancial", "bestEstimateLoss"], caller);
   const { assetClass, pd, lgd, maturity = 2.5 } = options;
   const correlation = correlationOf(options);
   const oneYear = checkNumber(lgd, FRACTION, "lgd") * (vasicekQuantile(0.999, { pd, correlation }) - pd);
-  if (isRetail(assetClass)) {
-    if (options.maturity !== undefined) refuse("maturity", "left out for retail, whose formulas have none", maturity);
-    return oneYear;
-  }
+  if (isRetail(assetClass) && options.maturity !== undefined)
+    refuse("maturity", "left out for retail, whose formulas have none", maturity);
   checkNumber(maturity, MATURITY, "maturity");
+  if (pd === 1) return defaultedCapital(options);
+  if (options.bestEstimateLoss !== undefined)
+    refuse("bestEstimateLoss", "left out unless pd is 1", options.bestEstimateLoss);
+  if (isRetail(assetClass)) return oneYear;
   if (pd === 0) return 0;
   // The adjustment has a pole at a PD of 0.0003%, and below 0.001% it gives more capital for less risk.
   if (pd < 1e-5) refuse("pd", "0, or at least 0.00001, below which the maturity adjustment breaks down", pd);
@@ -103,7 +123,8 @@ export function baselCorrelation(options: BaselCorrelationOptions): number {
  * The Basel IRB capital requirement K, as a fraction of the exposure. It covers unexpected loss only, and leaves out
  * Basel II's scaling factor of 1.06.
  *
- * @throws {@link InputError} for an option that is out of range or does not apply to the class.
+ * @throws {@link InputError} for an option that is out of range or does not apply to the class, or for a defaulted retail
+ * exposure without `bestEstimateLoss`.
  * @example
  * ```ts
  * baselCapital({ assetClass: "corporate", pd: 0.01, lgd: 0.45 }); // 0.07385

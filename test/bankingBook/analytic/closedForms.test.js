@@ -54,6 +54,17 @@ test("Basel capital is 0 at PD 0 and 1, and options that do not apply are refuse
   expectRefusal(() => baselCapital({ ...corporate, pd: 3e-6 }), "breaks down");
 });
 
+test("a defaulted exposure's capital is its LGD less the best estimate of expected loss", () => {
+  for (const assetClass of ["corporate", "mortgage"]) {
+    const defaulted = { assetClass, pd: 1, lgd: 0.45 };
+    expectClose(baselRiskWeight({ ...defaulted, bestEstimateLoss: 0.35 }), 1.25, 1e-14);
+    expect(baselCapital({ ...defaulted, bestEstimateLoss: 0.5 })).toBe(0);
+    expectRefusal(() => baselCapital({ ...defaulted, bestEstimateLoss: 35 }), "For 35%, write 0.35");
+    expectRefusal(() => baselCapital({ ...defaulted, pd: 0.5, bestEstimateLoss: 0.35 }), "unless pd is 1");
+  }
+  expectRefusal(() => baselCapital({ assetClass: "mortgage", pd: 1, lgd: 0.45 }), "bestEstimateLoss must be given");
+});
+
 test("the Vasicek quantile, CDF and density agree", () => {
   expect(vasicekQuantile(0.999, { pd: 0.01, correlation: 0.2 })).toBeCloseTo(0.1455, 4);
   forAll(
