@@ -1,9 +1,4 @@
-import { CurveSet, type DefaultCurve } from "../../parts/curves/defaultCurve.js";
-import { TIME } from "../../parts/curves/times.js";
 import { classifyRows, tabulate } from "../../foundation/numerics/vectors.js";
-import { checkLgd, type RowField } from "../../parts/severity/checks.js";
-import type { Lgd } from "../../parts/severity/obligor.js";
-import { emptySeverity, setSeverity, type Severity } from "../../parts/severity/severity.js";
 import {
   checkList,
   checkNumber,
@@ -13,10 +8,17 @@ import {
   isObject,
   MONEY,
   nameOf,
+  refuse,
   rowField,
 } from "../../foundation/validation/checks.js";
 import { checkRow } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
+import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
+import { CurveSet, type DefaultCurve } from "../../parts/curves/defaultCurve.js";
+import { TIME } from "../../parts/curves/times.js";
+import { checkLgd, type RowField } from "../../parts/severity/checks.js";
+import type { Lgd } from "../../parts/severity/obligor.js";
+import { emptySeverity, setSeverity, type Severity } from "../../parts/severity/severity.js";
 
 /** One loan. Other fields of your own are allowed, and ignored. */
 export interface Loan {
@@ -75,8 +77,11 @@ export function checkLoans(loans: readonly Loan[], periods: number): Tape {
     // A loan may have a field of the user's own by this name, so what is not a curve gets a note and not an error.
     if (isObject(prepayment) && "hazards" in (prepayment as object))
       prepaymentOf[i] = curves.add(prepayment as DefaultCurve, field("prepayment"));
+    else if (typeof prepayment === "number" && !Number.isFinite(prepayment))
+      refuse(field("prepayment"), "a curve, or left out", prepayment);
     else if (notes.length === 0) {
-      const key = PREPAYMENT_KEYS.find((name) => (loans[i] as unknown as Record<string, unknown>)[name]);
+      const row = loans[i] as unknown as Record<string, unknown>;
+      const key = PREPAYMENT_KEYS.find((name) => row[name] || Number.isNaN(row[name]));
       if (key) notes.push(`${nameOf(field(key))} was not read. For a loan to prepay, give it a curve in prepayment.`);
     }
     ages[i] = checkNumber(age, TIME, field("age"));
@@ -88,6 +93,8 @@ export function checkLoans(loans: readonly Loan[], periods: number): Tape {
     while (term > 0 && ead[term - 1] === 0) term--;
     life[i] = Math.min(periods, term);
   }
+  const unmodelled = unmodelledFieldsNote(loans, "loans", "Allow for any cover in lgd or ead.");
+  if (unmodelled) notes.push(unmodelled);
   const { first, place } = classifyRows([curveOf, prepaymentOf, ages]);
   const [vintageCurve, vintagePrepayment, vintageAge] = [curveOf, prepaymentOf, ages].map((column) =>
     tabulate(first.length, (k) => column[first[k]]),

@@ -1,6 +1,6 @@
 import { createRng, expectedLoss, flatHazard, gaussianCopula, hazardCurve, simulateSeasonedDefaults } from "obligor";
 import { expect, test } from "vitest";
-import { expectClose, expectWithinError, range } from "../../support.js";
+import { expectClose, expectRefusal, expectWithinError, range } from "../../support.js";
 
 // At an age of 1, the hazard of prepayment is 0.6.
 const loans = range(20, () => ({
@@ -45,6 +45,15 @@ test("a field of that name that is not a curve is not read, and a note says so",
   const { losses, curveDefaultRate } = run({ loans: [{ ...loans[0], id: "A", prepayment: 0.06 }], paths: 1000 });
   expect(losses.notes[0]).toMatch('loans[0].prepayment (id "A") was not read');
   expectClose(curveDefaultRate[2], -Math.expm1(-0.6), 1e-12);
+});
+
+test.each([NaN, Infinity, -Infinity])("a prepayment of %d is refused", (prepayment) => {
+  expectRefusal(() => run({ loans: [{ ...loans[0], prepayment }] }), "loans[0].prepayment must be a curve");
+});
+
+test.each([{ collateral: 5000 }, { guarantor: "Parent" }, { cpr: NaN }])("a loan with %o gets a note", (field) => {
+  const { losses } = run({ loans: [loans[0], { ...loans[0], prepayment: undefined, ...field }], paths: 1000 });
+  expect(losses.notes[0]).toMatch(new RegExp(`loans\\[1\\].*${Object.keys(field)[0]}`));
 });
 
 test("a large, safe loan that the paths are too few for is named", () => {
