@@ -1,8 +1,8 @@
+import type { Lattice } from "../../engine/convolution/lattice.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation } from "../../foundation/blocks/simulation.js";
-import type { Lattice } from "../../engine/convolution/lattice.js";
-import type { DiscreteLosses } from "../../parts/lossMetrics/distribution.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import type { DiscreteLosses } from "../../parts/lossMetrics/distribution.js";
 import {
   distributionMerger,
   distributionRunner,
@@ -15,7 +15,7 @@ import {
 
 export const exactLossSimulation: Simulation<ExactLossesOptions, ExactPlan, Lattice, DiscreteLosses, ExactDraft> = {
   plan(options) {
-    checkKeys(options, ["portfolio", "copula", "lossUnit", "onProgress"], "exactLosses");
+    checkKeys(options, ["portfolio", "copula", "lgdModel", "lossUnit", "onProgress"], "exactLosses");
     return draftExact(options, "exactLosses");
   },
   tune: (draft) => planExact(draft),
@@ -28,7 +28,8 @@ export const exactLossSimulation: Simulation<ExactLossesOptions, ExactPlan, Latt
  * convolved, and the factor is integrated out. It takes fixed or beta LGD. The mean is kept, no probability is negative,
  * and VaR and ES are within 0.1% from the median up. Losses that are whole multiples of one unit come out exactly.
  *
- * @throws {@link InputError} for any other copula, or a random exposure. The message names the function to use.
+ * @throws {@link InputError} for any other copula, a random exposure, or an `lgdModel` that moves some LGD. The message
+ * names the function to use.
  * @example
  * ```ts
  * const portfolio = Array.from({ length: 1001 }, (_, i) => ({ pd: 0.00332, ead: i ? 1 : 100, lgd: 1 }));

@@ -1,4 +1,3 @@
-import type { BlockRunner, Merger, Run, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { ConditionalBook } from "../../engine/convolution/conditionalBook.js";
 import { factorRule } from "../../engine/convolution/factorRule.js";
 import { Grid } from "../../engine/convolution/grid.js";
@@ -12,18 +11,20 @@ import {
 import type { Lattice } from "../../engine/convolution/lattice.js";
 import { Mixture } from "../../engine/convolution/mixture.js";
 import { likeRisks } from "../../engine/convolution/risks.js";
-import { rowsByBorrower } from "../../parts/copula/borrowers.js";
+import type { BlockRunner, Merger, Run, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { formatNumber } from "../../foundation/display/format.js";
-import { type DiscreteLosses, distribution } from "../../parts/lossMetrics/distribution.js";
 import type { QuadratureRule } from "../../foundation/numerics/calculus/quadrature.js";
 import { addInto, sum, tabulate, where } from "../../foundation/numerics/vectors.js";
-import { type Book, checkBook, type PortfolioOptions } from "../portfolio/book.js";
 import { checkNumber, checkOptional, POSITIVE, refuse, rowField } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
+import { rowsByBorrower } from "../../parts/copula/borrowers.js";
+import { type DiscreteLosses, distribution } from "../../parts/lossMetrics/distribution.js";
+import { type Book, checkBook, type DownturnOptions } from "../portfolio/book.js";
+import { withIndependentLgd } from "../portfolio/downturn.js";
 import { type OneFactorBook, oneFactorBook } from "./oneFactorBook.js";
 
 /** The options of {@link exactLosses}. */
-export interface ExactLossesOptions extends PortfolioOptions, Pick<SimulationOptions, "onProgress"> {
+export interface ExactLossesOptions extends DownturnOptions, Pick<SimulationOptions, "onProgress"> {
   /**
    * The spacing of an even grid of losses, in money, of at most 10,000,000 points. A loss between two points is split
    * between them, which keeps the mean; the 0.1% accuracy is then yours to ensure. By default the grid is chosen.
@@ -50,7 +51,7 @@ export interface ExactPlan extends Run, QuadratureRule {
 
 export function draftExact(options: ExactLossesOptions, caller: string): ExactDraft {
   const { portfolio, lossUnit, onProgress } = options;
-  const book = checkBook(options);
+  const book = withIndependentLgd(checkBook(options), caller, INSTEAD);
   if (lossUnit !== undefined) checkNumber(lossUnit, POSITIVE, "lossUnit");
   checkOptional(onProgress, "function", "onProgress");
   const random = book.severity.random.findIndex((parts, i) => parts?.ead && book.pd[i] > 0);

@@ -1,21 +1,22 @@
-import { rowsByBorrower } from "../../parts/copula/borrowers.js";
 import { formatLevel } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
-import type { LossDistribution, SampledLosses } from "../../parts/lossMetrics/distribution.js";
-import { type Estimate, estimate, estimateRows, rescale } from "../../parts/lossMetrics/estimate.js";
-import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
 import { normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
-import { holdingsHash } from "../portfolio/book.js";
-import type { Replay } from "../portfolio/bookRun.js";
-import { severityMoments } from "../../parts/severity/severity.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
-import { type AsrfOptions, smoothLoss, stressedBook, type StressedBook } from "./asrf.js";
+import { rowsByBorrower } from "../../parts/copula/borrowers.js";
+import type { LossDistribution, SampledLosses } from "../../parts/lossMetrics/distribution.js";
+import { type Estimate, estimate, estimateRows, rescale } from "../../parts/lossMetrics/estimate.js";
+import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
+import { severityMoments } from "../../parts/severity/severity.js";
+import { checkBook, holdingsHash } from "../portfolio/book.js";
+import type { Replay } from "../portfolio/bookRun.js";
+import { withIndependentLgd } from "../portfolio/downturn.js";
+import { type AsrfOptions, smoothLoss, type StressedBook, stressedBook } from "./asrf.js";
 import { exactLosses } from "./exactLosses.js";
 
 /** The options of {@link granularityAdjustment}. */
-export interface GranularityAdjustmentOptions extends Omit<AsrfOptions, "lgdModel"> {
+export interface GranularityAdjustmentOptions extends AsrfOptions {
   /** The same book's loss distribution, from any model. The default is that of {@link exactLosses}. */
   readonly losses?: LossDistribution | Numbers;
 }
@@ -66,7 +67,8 @@ function firstOrderOf({ book, cohorts, z }: StressedBook): number {
  * The granularity adjustment: how far the true VaR of a book lies above the ASRF VaR, which assumes that no name is
  * large.
  *
- * @throws {@link InputError} unless the copula is one-factor Gaussian, or if `losses` is of another portfolio.
+ * @throws {@link InputError} unless the copula is one-factor Gaussian, if `lgdModel` moves some LGD, or if `losses` is
+ * of another portfolio.
  * @example
  * ```ts
  * const portfolio = Array.from({ length: 1001 }, (_, i) => ({ pd: 0.00332, ead: i ? 1 : 100, lgd: 1 }));
@@ -75,15 +77,18 @@ function firstOrderOf({ book, cohorts, z }: StressedBook): number {
  * ```
  */
 export function granularityAdjustment(options: GranularityAdjustmentOptions): GranularityAdjustment {
-  checkKeys(options, ["portfolio", "copula", "level", "losses"], "granularityAdjustment");
-  const stressed = stressedBook(options, "granularityAdjustment");
+  checkKeys(options, ["portfolio", "copula", "lgdModel", "level", "losses"], "granularityAdjustment");
+  const given = options.lgdModel === undefined ? undefined : checkBook(options);
+  if (given) withIndependentLgd(given, "granularityAdjustment", "asrfValueAtRisk and importanceSampleLosses");
+  const stressed = stressedBook({ ...options, lgdModel: undefined }, "granularityAdjustment");
   const { portfolio, copula, level, losses = exactLosses({ portfolio, copula }) } = options;
   const replay = (losses as SampledLosses | null)?.replay as Replay | undefined;
-  if (replay?.lgdModel === "frye-jacobs")
+  const downturn = replay?.lgdModel === "frye-jacobs";
+  if (downturn && !given?.downturn)
     throw new InputError(
       'losses was simulated with lgdModel "frye-jacobs", which granularityAdjustment does not offer.',
     );
-  if (replay?.holdings && replay.holdings !== holdingsHash(stressed.input))
+  if (replay?.holdings && replay.holdings !== holdingsHash(downturn && given ? given : stressed.input))
     throw new InputError("losses was simulated from another portfolio.");
   const [smooth, lumpy, firstOrder] = [smoothLoss(stressed), viewOf(losses).quantile(level), firstOrderOf(stressed)];
   const result: GranularityAdjustment = {

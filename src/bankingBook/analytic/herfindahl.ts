@@ -1,14 +1,15 @@
-import { numberBorrowers } from "../../parts/copula/borrowers.js";
-import { checkCopula } from "../../parts/copula/copula.js";
 import { sum } from "../../foundation/numerics/vectors.js";
-import { checkPortfolio, type PortfolioOptions } from "../portfolio/book.js";
-import { checkExposure } from "../../parts/severity/checks.js";
-import { exposureMoments } from "../../parts/severity/severity.js";
 import { refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import { numberBorrowers } from "../../parts/copula/borrowers.js";
+import { checkCopula } from "../../parts/copula/copula.js";
+import { checkExposure } from "../../parts/severity/checks.js";
+import { exposureMoments } from "../../parts/severity/severity.js";
+import { checkLgdModel, checkPortfolio, type DownturnOptions } from "../portfolio/book.js";
 
-function indexOf(options: Omit<PortfolioOptions, "copula"> & Partial<PortfolioOptions>, caller: string): number {
-  checkKeys(options, ["portfolio", "copula"], caller);
+function indexOf(options: Omit<DownturnOptions, "copula"> & Partial<DownturnOptions>, caller: string): number {
+  checkKeys(options, ["portfolio", "copula", "lgdModel"], caller);
+  checkLgdModel(options.lgdModel);
   checkPortfolio(options.portfolio);
   const rows = Array.from(options.portfolio, (obligor) => {
     const ead = checkExposure(obligor.ead, (key) => key);
@@ -33,7 +34,7 @@ function indexOf(options: Omit<PortfolioOptions, "copula"> & Partial<PortfolioOp
  * herfindahlIndex({ portfolio: [1, 3].map((ead) => ({ pd: 0.01, ead, lgd: 0.45 })) }); // 0.625
  * ```
  */
-export function herfindahlIndex(options: Omit<PortfolioOptions, "copula"> & Partial<PortfolioOptions>): number {
+export function herfindahlIndex(options: Omit<DownturnOptions, "copula"> & Partial<DownturnOptions>): number {
   return indexOf(options, "herfindahlIndex");
 }
 
@@ -46,6 +47,6 @@ export function herfindahlIndex(options: Omit<PortfolioOptions, "copula"> & Part
  * effectiveNames({ portfolio: [1, 3].map((ead) => ({ pd: 0.01, ead, lgd: 0.45 })) }); // 1.6
  * ```
  */
-export function effectiveNames(options: Omit<PortfolioOptions, "copula"> & Partial<PortfolioOptions>): number {
+export function effectiveNames(options: Omit<DownturnOptions, "copula"> & Partial<DownturnOptions>): number {
   return 1 / indexOf(options, "effectiveNames");
 }

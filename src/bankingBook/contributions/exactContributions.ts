@@ -1,3 +1,17 @@
+import { harmlessUnit } from "../../engine/convolution/conditionalBook.js";
+import { valuesOn } from "../../engine/convolution/lattice.js";
+import { leaveOneOut } from "../../engine/convolution/leaveOneOut.js";
+import { negligibleAt } from "../../engine/convolution/mixture.js";
+import { POINTS } from "../../engine/convolution/risks.js";
+import { runAll, simulate } from "../../foundation/blocks/runner.js";
+import type { BlockRunner, Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
+import { addInto, dot, listAt, sum, tabulate } from "../../foundation/numerics/vectors.js";
+import { checkNumber, LEVEL } from "../../foundation/validation/checks.js";
+import { checkKeys } from "../../foundation/validation/keys.js";
+import { rowsByBorrower } from "../../parts/copula/borrowers.js";
+import { shortfallOf } from "../../parts/lossMetrics/definitions.js";
+import { estimate } from "../../parts/lossMetrics/estimate.js";
+import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
 import {
   conditionalBookOf,
   distributionMerger,
@@ -7,26 +21,12 @@ import {
   type ExactPlan,
   planExact,
 } from "../analytic/exactRun.js";
-import { runAll, simulate } from "../../foundation/blocks/runner.js";
-import type { BlockRunner, Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
-import { harmlessUnit } from "../../engine/convolution/conditionalBook.js";
-import { valuesOn } from "../../engine/convolution/lattice.js";
-import { leaveOneOut } from "../../engine/convolution/leaveOneOut.js";
-import { negligibleAt } from "../../engine/convolution/mixture.js";
-import { POINTS } from "../../engine/convolution/risks.js";
-import { rowsByBorrower } from "../../parts/copula/borrowers.js";
-import { shortfallOf } from "../../parts/lossMetrics/definitions.js";
-import { estimate } from "../../parts/lossMetrics/estimate.js";
-import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
-import { addInto, dot, listAt, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import type { PortfolioOptions } from "../portfolio/book.js";
-import { checkNumber, LEVEL } from "../../foundation/validation/checks.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
-import { contributionsResult, exactContribution, type RiskContributions, type GroupedContributions } from "./result.js";
+import type { DownturnOptions } from "../portfolio/book.js";
+import { contributionsResult, exactContribution, type GroupedContributions, type RiskContributions } from "./result.js";
 import { groupTotals, type Roster, rosterOf, sureLosses } from "./roster.js";
 
 /** The options of {@link exactContributions}. */
-export interface ExactContributionsOptions extends PortfolioOptions, Pick<SimulationOptions, "onProgress"> {
+export interface ExactContributionsOptions extends DownturnOptions, Pick<SimulationOptions, "onProgress"> {
   /** The confidence level, as a fraction. */
   readonly level: number;
   /** A key for each obligor, such as its sector. The result then has the groups' contributions too. */
@@ -221,7 +221,7 @@ export const exactContributionSimulation: Simulation<
   Draft
 > = {
   plan(options) {
-    checkKeys(options, ["portfolio", "copula", "level", "groups", "onProgress"], "exactContributions");
+    checkKeys(options, ["portfolio", "copula", "lgdModel", "level", "groups", "onProgress"], "exactContributions");
     const level = checkNumber(options.level, LEVEL, "level");
     return {
       ...draftExact(options, "exactContributions"),

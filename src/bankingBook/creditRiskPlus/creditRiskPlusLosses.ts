@@ -1,17 +1,17 @@
 import { commonUnit } from "../../engine/convolution/grid.js";
-import { betaLaw, momentsOf, type Law } from "../../engine/convolution/lossLaws.js";
+import { betaLaw, type Law, momentsOf } from "../../engine/convolution/lossLaws.js";
 import { formatNumber } from "../../foundation/display/format.js";
-import { discreteLosses, distribution, type DiscreteLosses } from "../../parts/lossMetrics/distribution.js";
-import { tailProbability, valueAtRisk } from "../../parts/lossMetrics/measures.js";
 import { fourierSize } from "../../foundation/numerics/fourier.js";
 import { classify, dot, extent, pick, sum, tabulate, where } from "../../foundation/numerics/vectors.js";
-import { checkPortfolio } from "../portfolio/book.js";
-import { severityMoments, type Severity } from "../../parts/severity/severity.js";
 import { checkNumber, POSITIVE, refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import type { FactorWeights } from "../../parts/copula/sectors.js";
+import { type DiscreteLosses, discreteLosses, distribution } from "../../parts/lossMetrics/distribution.js";
+import { tailProbability, valueAtRisk } from "../../parts/lossMetrics/measures.js";
+import { type Severity, severityMoments } from "../../parts/severity/severity.js";
+import { checkPortfolio } from "../portfolio/book.js";
 import { checkSectors, type CreditRiskPlusOptions, type Sector } from "./sectors.js";
 import { probabilitiesOf, reachOf } from "./transform.js";
-import type { FactorWeights } from "../../parts/copula/sectors.js";
 
 const FEWEST_POINTS = 2 ** 16;
 const MOST_POINTS = 2 ** 22;
@@ -121,6 +121,9 @@ function onFineGrid(book: GriddedBook, lattice: number | undefined): DiscreteLos
  * ```
  */
 export function creditRiskPlusLosses(options: CreditRiskPlusOptions<Partial<FactorWeights>>): DiscreteLosses {
+  const { copula } = (options ?? {}) as { copula?: unknown };
+  if (copula !== undefined)
+    refuse("copula", "left out of creditRiskPlusLosses", copula, "It takes weights in its place, and no lgdModel.");
   checkKeys(options, ["portfolio", "weights", "sectorVariances", "lossUnit"], "creditRiskPlusLosses");
   const { lossUnit } = options;
   if (lossUnit !== undefined) checkNumber(lossUnit, POSITIVE, "lossUnit");

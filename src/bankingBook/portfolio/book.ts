@@ -1,15 +1,5 @@
-import { checkCopula, type Copula } from "../../parts/copula/copula.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
 import { sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { checkExposure, checkLgd, type RowField } from "../../parts/severity/checks.js";
-import type { Lgd, Obligor } from "../../parts/severity/obligor.js";
-import {
-  emptySeverity,
-  largestLoss,
-  type RandomParts,
-  setSeverity,
-  type Severity,
-} from "../../parts/severity/severity.js";
 import {
   checkList,
   checkNumber,
@@ -21,6 +11,17 @@ import {
 } from "../../foundation/validation/checks.js";
 import { checkChoice } from "../../foundation/validation/keys.js";
 import type { WithOwnFields } from "../../foundation/validation/types.js";
+import { checkCopula } from "../../parts/copula/copula.js";
+import type { Copula } from "../../parts/copula/dependence.js";
+import { checkExposure, checkLgd, type RowField } from "../../parts/severity/checks.js";
+import type { Lgd, Obligor } from "../../parts/severity/obligor.js";
+import {
+  emptySeverity,
+  largestLoss,
+  type RandomParts,
+  setSeverity,
+  type Severity,
+} from "../../parts/severity/severity.js";
 
 /** The options of every function that models a portfolio. */
 export interface PortfolioOptions {
@@ -73,9 +74,13 @@ export function checkPortfolio(portfolio: readonly Obligor[]): Holdings {
   return { pd, severity };
 }
 
-export function checkBook({ portfolio, copula, lgdModel = "independent" }: DownturnOptions): Book {
+export function checkLgdModel(lgdModel: LgdModel = "independent"): LgdModel {
+  return checkChoice(lgdModel, ["independent", "frye-jacobs"], "lgdModel");
+}
+
+export function checkBook({ portfolio, copula, lgdModel }: DownturnOptions): Book {
   const book = { ...checkPortfolio(portfolio), copula: checkCopula(copula, portfolio.length, "portfolio") };
-  if (checkChoice(lgdModel, ["independent", "frye-jacobs"], "lgdModel") === "independent") return book;
+  if (checkLgdModel(lgdModel) === "independent") return book;
   const meanOf = (lgd: Lgd): number => (typeof lgd === "number" ? lgd : lgd.mean);
   return { ...book, downturn: tabulate(portfolio.length, (i) => meanOf(portfolio[i].lgd)) };
 }

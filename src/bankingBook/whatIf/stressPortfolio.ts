@@ -1,12 +1,13 @@
-import { gaussianCopula, type Copula } from "../../parts/copula/copula.js";
-import { sharpnessOf } from "../../parts/copula/factorModel.js";
 import { logNormalCdf, normalCdf } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
-import { checkBook, type DownturnOptions } from "../portfolio/book.js";
-import type { Lgd, Obligor } from "../../parts/severity/obligor.js";
-import { concentrationOf } from "../../parts/severity/severity.js";
 import { refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import { gaussianCopula } from "../../parts/copula/copula.js";
+import type { Copula } from "../../parts/copula/dependence.js";
+import { sharpnessOf } from "../../parts/copula/factorModel.js";
+import type { Lgd, Obligor } from "../../parts/severity/obligor.js";
+import { concentrationOf } from "../../parts/severity/severity.js";
+import { checkBook, type DownturnOptions } from "../portfolio/book.js";
 import { stressedDependence } from "./stressedDependence.js";
 import type { Scenario } from "./scenario.js";
 
@@ -41,8 +42,8 @@ function withMean(lgd: Lgd, mean: number): Lgd {
  * The book given that some factors take stated values. The other factors move by their correlation with those, and keep
  * what is left of their variance. The result is exact, and is again a portfolio and a Gaussian copula.
  *
- * @throws {@link InputError} for an unknown factor, values that the correlations rule out, a full matrix, or a Student t
- * copula, which does not keep its form.
+ * @throws {@link InputError} for an unknown factor, values that the correlations rule out, a scenario that moves no
+ * row, a full matrix, or a Student t copula, which does not keep its form.
  * @example
  * ```ts
  * const portfolio = [{ pd: 0.01, ead: 100, lgd: 0.45 }, { pd: 0.01, ead: 100, lgd: 0.45 }];

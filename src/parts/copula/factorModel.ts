@@ -3,9 +3,10 @@ import { normalQuantile } from "../../foundation/numerics/special/normalQuantile
 import { studentQuantile } from "../../foundation/numerics/special/student.js";
 import { classify, pick, rememberLast } from "../../foundation/numerics/vectors.js";
 import { drawGamma, type Source } from "../../foundation/random/variates.js";
+import type { Rule } from "../../foundation/validation/checks.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { numberBorrowers } from "./borrowers.js";
-import type { Copula } from "./copula.js";
+import type { Copula } from "./dependence.js";
 import { type Structure, structureOf } from "./structure.js";
 
 /**
@@ -20,6 +21,9 @@ export interface FactorModel extends Structure {
   /** Each name's borrower, numbered from 0, if any has several. The names of one borrower share one shock. */
   readonly borrower?: Int32Array;
 }
+
+/** The value that a scenario may give a factor. */
+export const DEVIATIONS: Rule = { allows: (x) => Math.abs(x) <= 40, description: "from -40 to 40 standard deviations" };
 
 /** `copula` must have passed `checkCopula` for this size. */
 export function factorModel(copula: Copula, size: number): FactorModel {

@@ -117,10 +117,7 @@ test.each(
   [
     ["exactLosses"],
     ["exactContributions", { level }],
-    ["exactExpectedLoss"],
-    ["exactUnexpectedLoss"],
     ["granularityAdjustment", { level }],
-    ["herfindahlIndex"],
     ["simulateSeasonedDefaults"],
     ["simulateFirmLosses"],
     ["creditRiskPlusLosses"],

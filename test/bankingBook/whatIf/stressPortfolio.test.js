@@ -1,15 +1,23 @@
 import {
+  createRng,
+  creditRiskPlusLosses,
+  effectiveNames,
+  exactContributions,
   exactExpectedLoss,
   exactLosses,
   exactUnexpectedLoss,
   expectedLoss,
   gaussianCopula,
+  granularityAdjustment,
+  herfindahlIndex,
+  simulateLosses,
   stressPortfolio,
   studentCopula,
+  unexpectedLoss,
 } from "obligor";
 import { expect, test } from "vitest";
 import { density, normalCdf, normalQuantile } from "../../oracles.js";
-import { expectClose, expectRefusal, frozen, range, simpson } from "../../support.js";
+import { expectClose, expectRefusal, expectWithinError, frozen, range, simpson } from "../../support.js";
 
 const portfolio = frozen(
   range(6, (i) => ({ id: `loan ${i}`, pd: [0.002, 0.01, 0.05][i % 3], ead: 10 + i, lgd: 0.5, desk: "A" })),
@@ -118,4 +126,70 @@ test("what cannot be stressed is refused", () => {
     stress(gaussianCopula({ matrix: range(6, (i) => range(6, (j) => Number(i === j))) }), { 0: -2 }),
     "names no factor",
   );
+});
+
+test.each([
+  [{ correlation }, { factor: -2 }],
+  [{ correlation, sectors, sectorCorrelation: 0.5 }, { oil: -2 }],
+  [{ correlation, weights, sectorCorrelation }, { oil: -2 }],
+  [{ loadings }, { 0: -2 }],
+])("a factor that has been fixed cannot be stressed again: %#", (dependence, scenario) => {
+  const stressed = stressPortfolio({ portfolio, copula: gaussianCopula(dependence), scenario });
+  expectRefusal(() => stressPortfolio({ ...stressed, scenario }), "stressed before");
+});
+
+const downturn = (dependence, scenario, rows = portfolio) =>
+  stressPortfolio({ portfolio: rows, copula: gaussianCopula(dependence), scenario, lgdModel: "frye-jacobs" });
+const NEED_INDEPENDENT_LGD = [
+  exactLosses,
+  (book) => exactContributions({ ...book, level: 0.9 }),
+  (book) => granularityAdjustment({ ...book, level: 0.9 }),
+];
+
+test("with no factor left, Frye and Jacobs' model has no further effect in any function", () => {
+  const book = downturn({ correlation }, { factor: -2 });
+  for (const f of [exactExpectedLoss, exactUnexpectedLoss, herfindahlIndex, effectiveNames, ...NEED_INDEPENDENT_LGD])
+    expect(f(book)).toEqual(f({ portfolio: book.portfolio, copula: book.copula }));
+  const losses = simulateLosses({ ...book, paths: 1000, rng: createRng(1) });
+  expect(granularityAdjustment({ ...book, losses, level: 0.9 }).adjustment.value).toBeGreaterThan(0);
+});
+
+test("with a factor left, a method that cannot follow it says so", () => {
+  const book = downturn({ correlation, sectors, sectorCorrelation }, { oil: -2, cars: -1 });
+  for (const f of NEED_INDEPENDENT_LGD) expectRefusal(() => f(book), 'but lgdModel is "frye-jacobs". Use');
+  const copula = studentCopula({ correlation: 0, degreesOfFreedom: 5 });
+  expectRefusal(() => exactUnexpectedLoss({ ...book, copula }), "Under a Student t copula");
+  expectRefusal(() => creditRiskPlusLosses(book), "copula must be left out");
+  expectRefusal(() => exactExpectedLoss({ ...book, lgdModel: "frye" }), "lgdModel must be one of");
+});
+
+test("under Frye and Jacobs' model, the moments are those of the stressed books and of a simulation", () => {
+  const rows = portfolio.map((row, i) => ({
+    ...row,
+    pd: [0.1, 0.3, 1, 0.05, 0, 0.2][i],
+    lgd: i % 2 ? { mean: 0.3, sd: 0.2 } : 0.6,
+    ead: i === 1 ? { distribution: "lognormal", mean: 9, sd: 4 } : row.ead,
+  }));
+  const dependence = { correlation: [0.5, 0.2, 0.3, 0.9, 0.5, 0.5], borrowers: [0, 1, 2, 3, 0, 0] };
+  const book = { portfolio: rows, copula: gaussianCopula(dependence), lgdModel: "frye-jacobs" };
+  const square = (of) => exactExpectedLoss(of) ** 2 + exactUnexpectedLoss(of) ** 2;
+  const given = (z) => density(z) * square(downturn(dependence, { factor: z }, rows));
+  expectClose(simpson(given, -8, 8, 320), square(book), 1e-9);
+  const left = downturn({ correlation, weights, sectorCorrelation }, { gold: -2 }, rows);
+  const losses = simulateLosses({ ...left, paths: 200_000, rng: createRng(1) });
+  expectWithinError(unexpectedLoss(losses), exactUnexpectedLoss(left), 0.02);
+});
+
+test.each([0, 0.4, 1])("thousands of sectors at a correlation of %d need no matrix", (between) => {
+  const stress = (size) =>
+    stressPortfolio({
+      portfolio: range(size, (i) => portfolio[i % 6]),
+      copula: gaussianCopula({ correlation: 0.3, sectors: range(size, (i) => i), sectorCorrelation: between }),
+      scenario: { 0: -2, 3: between < 1 ? 0.5 : -2 },
+    });
+  const [few, many] = [stress(6), stress(20_000)];
+  few.portfolio.forEach(({ pd }, i) => expectClose(many.portfolio[i].pd, pd, 1e-13));
+  few.copula.correlation.forEach((left, i) => expect(many.copula.correlation[i]).toBeCloseTo(left, 13));
+  expect(many.copula.sectorCorrelation).toBeCloseTo(few.copula.sectorCorrelation.matrix[1][2], 13);
+  expectRefusal(() => stressPortfolio({ ...many, scenario: { 0: -1 } }), "stressed before");
 });
