@@ -22,7 +22,11 @@ export default defineConfig({
       project("unit", { ...models, tagsFilter: ["!long"] }),
       project("long", { ...models, tagsFilter: ["long"] }),
       project("redis", { include: ["test/run/bullmq/*.test.js"] }),
-      project("package", { include: ["test/package/*.test.js"], maxConcurrency: 2 }),
+      project("package", {
+        include: ["test/package/*.test.js"],
+        globalSetup: "test/package/packOnce.js",
+        maxConcurrency: 2,
+      }),
     ],
   },
 });

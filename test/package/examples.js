@@ -47,7 +47,7 @@ export function runSnippet(code, shows = () => {}) {
 /** Runs programs one after another in a folder of their own. It gives what each printed, and the charts that they wrote. */
 export async function runPrograms(programs) {
   // Inside the package, they can still import it by name.
-  const cwd = mkdtempSync(join(ROOT, "dist/examples-"));
+  const cwd = mkdtempSync(join(ROOT, ".examples-"));
   try {
     writeFileSync(join(cwd, "bank.xlsx"), bankWorkbook());
     const printed = [];

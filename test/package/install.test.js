@@ -5,10 +5,10 @@ import { buildSync } from "esbuild";
 import * as obligor from "obligor";
 import { readPortfolio } from "obligor/csv";
 import { readWorkbook } from "obligor/xlsx";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
 import { expectClose } from "../support.js";
 import { bankWorkbook, workbook } from "../workbook.js";
-import { chromium, emptyFolder, pack, read, ROOT, run, tool } from "./tools.js";
+import { chromium, emptyFolder, read, ROOT, run, tool } from "./tools.js";
 
 /** From a file to its tail risk. Its text is run in each runtime, so it uses nothing but its arguments. */
 async function mainJob(library, read, simulations) {
@@ -40,9 +40,8 @@ const SCRIPTS = {
 };
 
 const folders = { pack: emptyFolder(), tarball: emptyFolder(), git: emptyFolder() };
-let tarball;
+const tarball = inject("tarball");
 beforeAll(() => {
-  tarball = pack(folders.pack);
   for (const [from, source] of [
     ["tarball", tarball],
     ["git", `git+${pathToFileURL(ROOT)}`],

@@ -46,7 +46,3 @@ export function chromium(folder, ...args) {
   ];
   return [process.env.CHROMIUM ?? "chromium", [...flags, ...args]];
 }
-
-/** Packs the built package into a folder, and gives the path of the tarball. */
-export const pack = (folder) =>
-  join(folder, run("npm", ["pack", "--silent", "--ignore-scripts", "--pack-destination", folder]).trim());

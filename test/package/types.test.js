@@ -1,9 +1,9 @@
 // Compiles users' code as strict TypeScript against the packed package, with none of its dependencies installed.
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, inject, onTestFinished, test } from "vitest";
 import { filesIn, MODULES, PAGES, programsOf, TSDOC_EXAMPLES } from "./examples.js";
-import { emptyFolder, pack, read, RELEASES, ROOT, run } from "./tools.js";
+import { emptyFolder, read, RELEASES, ROOT, run } from "./tools.js";
 
 const compilerOptions = {
   strict: true,
@@ -49,7 +49,7 @@ test("every example and user's program compiles, and so does every call that a r
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const installed = join(folder, "node_modules/obligor");
   mkdirSync(installed, { recursive: true });
-  run("tar", ["-xzf", pack(folder), "-C", installed, "--strip-components=1"]);
+  run("tar", ["-xzf", inject("tarball"), "-C", installed, "--strip-components=1"]);
   mkdirSync(join(folder, "node_modules/@types"));
   // The examples themselves import these.
   for (const name of ["@types/node", "pure-rand"])
