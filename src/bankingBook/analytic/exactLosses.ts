@@ -13,20 +13,20 @@ import {
   planExact,
 } from "./exactRun.js";
 
-export const exactLossSimulation: Simulation<ExactLossesOptions, ExactPlan, Lattice, DiscreteLosses, ExactDraft> = {
+export const exactLossSimulation: Simulation<ExactLossesOptions, ExactPlan, GridSums, DiscreteLosses, ExactDraft> = {
   plan(options) {
     checkKeys(options, ["portfolio", "copula", "lgdModel", "lossUnit", "onProgress"], "exactLosses");
     return draftExact(options, "exactLosses");
   },
   tune: (draft) => planExact(draft),
   prepare: distributionRunner,
-  merge: distributionMerger,
+  merge: (plan) => distributionMerger(plan),
 };
 
 /**
  * The loss distribution of a one-factor Gaussian book, with no simulation: given the factor the borrowers are
  * convolved, and the factor is integrated out. It takes fixed or beta LGD. The mean is kept, no probability is negative,
- * and VaR and ES are within 0.1% from the median up. Losses that are whole multiples of one unit come out exactly.
+ * and VaR and ES are within 0.1%, or have a note. Losses that are whole multiples of one unit come out exactly.
  *
  * @throws {@link InputError} for any other copula, a random exposure, or an `lgdModel` that moves some LGD. The message
  * names the function to use.

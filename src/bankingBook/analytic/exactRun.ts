@@ -27,7 +27,7 @@ import { type OneFactorBook, oneFactorBook } from "./oneFactorBook.js";
 export interface ExactLossesOptions extends DownturnOptions, Pick<SimulationOptions, "onProgress"> {
   /**
    * The spacing of an even grid of losses, in money, of at most 10,000,000 points. A loss between two points is split
-   * between them, which keeps the mean; the 0.1% accuracy is then yours to ensure. By default the grid is chosen.
+   * between them, which keeps the mean. A measure that it is too coarse for has a note. By default the grid is chosen.
    */
   readonly lossUnit?: number;
 }
@@ -37,6 +37,11 @@ const INSTEAD = "importanceSampleLosses or simulateLosses";
 const MAX_WORK = 2e12;
 /** The rule for the factor gives a probability that is not itself tiny to about this share of it. */
 const TOLERANCE = 1e-7;
+/** The rule is coarser beyond six deviations, and transforms leave rounding, so smaller tails than this are not held to 0.1%. */
+const SMALLEST_TAIL = 1e-9;
+/** The steps of a finer grid, and what all such grids may cost, in values of the factor times risks times steps. */
+const FINER_STEPS = 2 ** 14;
+const REFINING_WORK = 8e8;
 
 export interface ExactDraft extends Book {
   readonly caller: string;
@@ -47,6 +52,8 @@ export interface ExactDraft extends Book {
 export interface ExactPlan extends Run, QuadratureRule {
   readonly book: OneFactorBook;
   readonly grid: GridChoice;
+  /** How many finer grids the check of the answer may ask for. */
+  readonly passes: number;
 }
 
 export function draftExact(options: ExactLossesOptions, caller: string): ExactDraft {
@@ -63,13 +70,13 @@ export function draftExact(options: ExactLossesOptions, caller: string): ExactDr
   return { ...book, caller, lossUnit };
 }
 
+/** With `top`, losses of more steps than that are left out. */
 export function conditionalBookOf(
   { model, threshold, loading, severity, pd }: OneFactorBook,
-  large?: number,
+  top?: number,
 ): ConditionalBook {
-  return new ConditionalBook(
-    likeRisks({ threshold, loading, residual: model.residual, severity }, rowsByBorrower(model.borrower, pd), large),
-  );
+  const rows = { threshold, loading, residual: model.residual, severity };
+  return new ConditionalBook(likeRisks(rows, rowsByBorrower(model.borrower, pd)), top);
 }
 
 function checkLossUnit(given: ConditionalBook, { lossUnit, caller }: ExactDraft, nodes: number): void {
@@ -92,17 +99,19 @@ export function planExact(draft: ExactDraft): ExactPlan {
   const [count, slope, intercept] = [0, 1, 2].map((j) => states.map((state) => state[j]));
   const rule = factorRule({ count, slope, intercepts: [intercept] });
   checkLossUnit(given, draft, rule.nodes.length);
+  const passWork = rule.nodes.length * (Math.min(given.risks.length, SMALL_BOOK) + 20) * FINER_STEPS;
   return {
     ...rule,
     book,
     grid: chooseGrid(given, draft.lossUnit),
+    passes: draft.lossUnit !== undefined ? 0 : Math.max(2, Math.min(12, Math.floor(REFINING_WORK / passWork))),
     key: [],
     paths: rule.nodes.length,
     blockSize: 8,
   };
 }
 
-export function distributionRunner({ book, grid, nodes, weights }: ExactPlan): BlockRunner<Lattice> {
+export function distributionRunner({ book, grid, nodes, weights }: ExactPlan): BlockRunner<GridSums> {
   const mixture = new Mixture(conditionalBookOf(book), grid);
   return (_, first, count) => {
     for (let node = first; node < first + count; node++) mixture.add(nodes[node], weights[node]);
@@ -110,23 +119,63 @@ export function distributionRunner({ book, grid, nodes, weights }: ExactPlan): B
   };
 }
 
-export function distributionMerger({
-  book,
-  grid: { unit, top, perOctave },
-}: ExactPlan): Merger<Lattice, DiscreteLosses> {
-  const grid = new Grid(unit, top, perOctave);
-  const total = new Float64Array(grid.size + 1);
+/**
+ * The probabilities of 0 to `steps` times `unit`, and each times the variance of its rounding. Outcomes that are surely
+ * below `from` steps are all put on 0.
+ */
+export function evenSums({ book, nodes, weights }: ExactPlan, unit: number, steps: number, from = 0): Float64Array[] {
+  const given = conditionalBookOf(book, steps);
+  const [total, variances] = [0, 1].map(() => new Float64Array(steps + 1));
+  // A fixed loss above the top need only be known not to occur.
+  const ceiling = book.severity.random.length > 0 ? Infinity : (steps + 1) * unit;
+  const count = firstIndex(given.risks.length, (k) => given.risks[k].size > ceiling);
+  nodes.forEach((z, node) => {
+    given.condition(z);
+    if (given.sideOf(steps * unit, unit) > 0) return;
+    if (given.sideOf(from * unit, unit) < 0) return void (total[0] += weights[node]);
+    given.convolver.negligible = negligibleAt(given, weights[node]);
+    const [{ low, mass }, variance] = [
+      given.lossOf(0, given.risks.length, unit, ceiling),
+      given.splitVariance(0, count, unit),
+    ];
+    for (let i = 0; i < mass.length && low + i <= steps; i++) {
+      total[low + i] += weights[node] * mass[i];
+      variances[low + i] += weights[node] * mass[i] * variance;
+    }
+  });
+  return [total, variances];
+}
+
+/** The variance of a point's rounding. At 0 only the losses that were rounded down to it have any. */
+function meanVariance(total: Float64Array, variances: Float64Array, noLoss = 0): (point: number) => number {
+  return (i) => variances[i] / (i === 0 ? Math.max(total[0] - noLoss, 1e-9 * total[0]) : total[i]);
+}
+
+/** The distribution is checked at `levels`, and refined where it is short of its accuracy. */
+export function distributionMerger(plan: ExactPlan, levels = CHECKED_LEVELS): Merger<GridSums, DiscreteLosses> {
+  const { book, passes } = plan;
+  const grid = new Grid(plan.grid.unit, plan.grid.top, plan.grid.perOctave);
+  const [total, variances] = [0, 1].map(() => new Float64Array(grid.size + 1));
+  let noLoss = 0;
+  const upTo = (unit: number, steps: number): GridLosses => {
+    const [mass, spread] = evenSums(plan, unit, steps);
+    return gridLosses(mass, meanVariance(mass, spread), (i) => i * unit);
+  };
   return {
-    add: ({ low, mass }) => addInto(total.subarray(low), mass),
+    add(part) {
+      addInto(total.subarray(part.low), part.mass);
+      addInto(variances.subarray(part.low), part.variances);
+      noLoss += part.noLoss;
+    },
     finish() {
-      const kept = where(grid.size, (i) => total[i] > 0);
-      const whole = sum(total);
-      return distribution({
-        kind: "exact",
-        losses: tabulate(kept.length, (j) => book.sure + grid.valueAt(kept[j])),
-        probabilities: tabulate(kept.length, (j) => Math.min(1, total[kept[j]] / whole)),
-        tolerance: TOLERANCE,
-      });
+      const found = gridLosses(total.subarray(0, grid.size), meanVariance(total, variances, noLoss), (i) =>
+        grid.valueAt(i),
+      );
+      // An even grid stays even, so it ends at the first of its points that holds the whole book.
+      const whole = sum(book.severity.fixed);
+      const most = grid.perOctave === Infinity ? Math.ceil(snapped(whole / grid.unit)) * grid.unit : whole;
+      const limits = { tolerance: TOLERANCE, smallestTail: SMALLEST_TAIL, steps: FINER_STEPS };
+      return distribution(checked(found, { ...limits, sure: book.sure, most, noLoss, upTo, passes }, levels));
     },
   };
 }

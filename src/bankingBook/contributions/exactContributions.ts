@@ -17,6 +17,7 @@ import {
   distributionMerger,
   distributionRunner,
   draftExact,
+  evenSums,
   type ExactDraft,
   type ExactPlan,
   planExact,
@@ -53,11 +54,6 @@ interface Plan extends ExactPlan {
 /** Where losses are not whole multiples of a unit: the fewest steps up to VaR, and the share of it that is "at VaR". */
 const STEPS = 8192;
 const WINDOW = 7e-4;
-/**
- * A beta loss is a comb of points. A name that can lose this share of VaR gets the finest comb, and the window spans
- * this many of its teeth either side, but no more than that share of VaR. Otherwise its part would hang on where they fall.
- */
-const [LARGE, TEETH, WIDEST] = [0.5, 6, 0.05];
 
 function stepsTo(valueAtRisk: number, { book, grid, nodes }: ExactPlan): Pick<Plan, "unit" | "steps" | "reach"> {
   if (valueAtRisk === 0) return { unit: grid.unit, steps: 0, reach: 0 };
@@ -70,35 +66,16 @@ function stepsTo(valueAtRisk: number, { book, grid, nodes }: ExactPlan): Pick<Pl
     finest = Math.min(finest, harmlessUnit({ ...moments, mean: valueAtRisk }));
   }
   const steps = Math.ceil(valueAtRisk / finest);
-  const { fixed, random } = book.severity;
-  const tooth = random.reduce((most, parts, row) => (parts ? Math.max(most, fixed[row] / POINTS) : most), 0);
-  const window = Math.max(WINDOW, Math.min(WIDEST, (TEETH * tooth) / valueAtRisk));
-  return { unit: valueAtRisk / steps, steps, reach: Math.ceil(window * steps) };
+  return { unit: valueAtRisk / steps, steps, reach: Math.ceil(WINDOW * steps) };
 }
 
 /**
  * These steps split losses otherwise than the distribution's own, so the tail's edge is found afresh on them. A tail of
  * the wrong mass could give a small name more than it can lose.
  */
-function bodyOf(
-  { book, nodes, weights }: ExactPlan,
-  { unit, steps, reach }: ReturnType<typeof stepsTo>,
-  level: number,
-): number {
+function bodyOf(plan: ExactPlan, { unit, steps, reach }: ReturnType<typeof stepsTo>, level: number): number {
   if (reach === 0) return steps + 1;
-  const [given, total] = [
-    conditionalBookOf(book, LARGE * steps * unit || Infinity),
-    new Float64Array(steps + reach + 1),
-  ];
-  given.convolver.top = steps + reach;
-  nodes.forEach((z, node) => {
-    given.condition(z);
-    if (given.sideOf((steps + reach) * unit, unit) > 0) return;
-    if (given.sideOf((steps - reach) * unit, unit) < 0) return void (total[0] += weights[node]);
-    given.convolver.negligible = negligibleAt(given, weights[node]);
-    const { low, mass } = given.lossOf(0, given.risks.length, unit);
-    for (let i = 0; i < mass.length && low + i < total.length; i++) total[low + i] += weights[node] * mass[i];
-  });
+  const [total] = evenSums(plan, unit, steps + reach, steps - reach);
   let [point, left] = [steps - reach, level - sum(total.subarray(0, steps - reach))];
   while (point < steps + reach && total[point] < left) left -= total[point++];
   return point + (left > 0 ? Math.min(1, left / total[point]) : 0);
@@ -109,38 +86,30 @@ function bodyOf(
  * beyond VaR and over those at VaR. What lies beyond is the whole less the rest, so no loss above VaR need be held.
  */
 function sumsRunner({ book, nodes, weights, unit, steps, reach, body }: Plan): BlockRunner<Float64Array> {
-  const [given, borrowers] = [
-    conditionalBookOf(book, LARGE * steps * unit || Infinity),
-    rowsByBorrower(book.model.borrower, book.pd),
-  ];
-  const { risks, convolver } = given;
-  const [size, { fixed, random }] = [book.pd.length, book.severity];
-  convolver.top = steps + reach;
+  const [given, borrowers] = [conditionalBookOf(book, steps + reach), rowsByBorrower(book.model.borrower, book.pd)];
+  const [{ risks, convolver }, size] = [given, book.pd.length];
+  const measures = risks.map((risk) => rowMeasures(risk, unit, convolver));
   const upToVar = { low: 0, mass: tabulate(Math.ceil(body), (j) => Math.min(1, body - j)) };
   const atVar = { low: steps - reach, mass: tabulate(2 * reach + 1, (j) => 1 - Math.abs(j - reach) / (reach + 1)) };
   return (_, first, count) => {
     const sums = new Float64Array(2 * size + 2);
-    /** Adds to the rows of a risk's first member. `meansAt` gives what counts of an outcome toward each sum. */
-    const credit = (
+    /** Adds to the rows of a risk's first member. `meansOf` gives what counts of its outcomes toward each sum. */
+    const allot = (
       k: number,
       chances: readonly number[],
       weight: number,
-      meansAt: (value: number) => number[],
+      meansOf: (own: Lattice) => number[],
     ): void => {
-      const rows = listAt(borrowers, risks[k].members[0]);
       chances.forEach((chance, m) => {
-        const { values, masses, parts, rows: reached } = risks[k].states[m];
-        for (let j = 0; j < values.length; j++) {
-          const [beyond, at] = meansAt(values[j]);
-          for (let r = 0, part = 0; r < reached; r++) {
-            const amount = weight * chance * masses[j] * (random[rows[r]] ? parts[part++][j] : fixed[rows[r]]);
-            sums[2 * rows[r]] += amount * beyond;
-            sums[2 * rows[r] + 1] += amount * at;
-          }
-        }
+        let [last, beyond, at] = [undefined as Lattice | undefined, 0, 0];
+        measures[k][m].forEach(({ scale, lattice }, r) => {
+          if (lattice !== last) [beyond, at] = meansOf((last = lattice));
+          sums[2 * risks[k].rows[r]] += weight * chance * scale * beyond;
+          sums[2 * risks[k].rows[r] + 1] += weight * chance * scale * at;
+        });
       });
     };
-    // The chances of a risk with one state are summed over the block, and credited once.
+    // The chances of a risk with one state are summed over the block, and allotted once.
     const [whole, chances] = [[1, 0], new Float64Array(risks.length)];
     for (let node = first; node < first + count; node++) {
       const weight = weights[node];
@@ -155,9 +124,9 @@ function sumsRunner({ book, nodes, weights, unit, steps, reach, body }: Plan): B
         [inBody, inWindow] = [dot(mass, below.mass), dot(mass, near.mass)];
         // The book is surely short of VaR, up to rounding.
         if (inWindow === 0 && 1 - inBody < 1e-13) continue;
-        leaveOneOut(given, tree, [below, near], unit, (k, meansAt) =>
-          credit(k, given.chances(k), weight, (value) => {
-            const [outside, window] = meansAt(given.stepsOf(value, unit));
+        leaveOneOut(given, tree, [below, near], unit, (k, meansOf) =>
+          allot(k, given.chances(k), weight, (own) => {
+            const [outside, window] = meansOf(own);
             return [-outside, window];
           }),
         );
@@ -166,10 +135,10 @@ function sumsRunner({ book, nodes, weights, unit, steps, reach, body }: Plan): B
       sums[2 * size + 1] += weight * inWindow;
       for (let k = 0; k < risks.length; k++) {
         if (risks[k].states.length === 1) chances[k] += weight * given.pd[k];
-        else credit(k, given.chances(k), weight, () => whole);
+        else allot(k, given.chances(k), weight, () => whole);
       }
     }
-    chances.forEach((chance, k) => chance > 0 && credit(k, [chance], 1, () => whole));
+    chances.forEach((chance, k) => chance > 0 && allot(k, [chance], 1, () => whole));
     for (const { members } of risks) {
       const own = listAt(borrowers, members[0]);
       for (let m = 1; m < members.length; m++)
@@ -234,7 +203,14 @@ export const exactContributionSimulation: Simulation<
     const { level, roster } = draft;
     const exact = planExact(draft);
     const view = viewOf(
-      runAll(exact, distributionRunner(exact), distributionMerger({ ...exact, book: { ...exact.book, sure: 0 } })),
+      runAll(
+        exact,
+        distributionRunner(exact),
+        distributionMerger(
+          { ...exact, book: { ...exact.book, sure: 0 } },
+          [level, ...CHECKED_LEVELS].sort((a, b) => b - a),
+        ),
+      ),
     );
     const quantile = view.quantile(level);
     const totals = { valueAtRisk: quantile.value, expectedShortfall: shortfallOf(view, level, quantile).value };

@@ -1,20 +1,21 @@
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation } from "../../foundation/blocks/simulation.js";
-import { checkCopula, type Copula } from "../../parts/copula/copula.js";
+import { indices, tabulate } from "../../foundation/numerics/vectors.js";
+import { checkNumber, checkOptional, LEVEL, refuse } from "../../foundation/validation/checks.js";
+import { checkKeys } from "../../foundation/validation/keys.js";
+import { checkCopula } from "../../parts/copula/copula.js";
+import type { Copula } from "../../parts/copula/dependence.js";
 import { factorModel } from "../../parts/copula/factorModel.js";
 import type { LossDistribution, SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import { revived } from "../../parts/lossMetrics/views/checkLosses.js";
 import { migrationPaths, type RatedBook } from "../migration/migrationPaths.js";
 import { checkPositions, lossRange, type MigrationBookOptions, type RatedHoldings } from "../migration/positions.js";
 import { migrationHash, type MigrationReplay } from "../migration/simulateMigrationLosses.js";
-import { indices, tabulate } from "../../foundation/numerics/vectors.js";
-import { checkNumber, checkOptional, LEVEL, refuse } from "../../foundation/validation/checks.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
 import { observedShares } from "./pathShares.js";
-import { planReplay, refuseReplay, replayMerger, replayRunner, type ReplayPlan } from "./replay.js";
-import type { RiskContributions, GroupedContributions } from "./result.js";
+import { planReplay, refuseReplay, replayMerger, type ReplayPlan, replayRunner } from "./replay.js";
+import type { GroupedContributions, RiskContributions } from "./result.js";
 import type { RiskContributionsOptions } from "./riskContributions.js";
-import { rosterOf, type Roster } from "./roster.js";
+import { type Roster, rosterOf } from "./roster.js";
 
 /** The options of {@link migrationContributions}. */
 export interface MigrationContributionsOptions

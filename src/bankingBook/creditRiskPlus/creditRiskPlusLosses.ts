@@ -1,3 +1,4 @@
+import { betaCells, betaRange, type Cells, shapesOf } from "../../engine/convolution/betaLattice.js";
 import { commonUnit } from "../../engine/convolution/grid.js";
 import { betaLaw, type Law, momentsOf } from "../../engine/convolution/lossLaws.js";
 import { formatNumber } from "../../foundation/display/format.js";
@@ -17,78 +18,105 @@ const FEWEST_POINTS = 2 ** 16;
 const MOST_POINTS = 2 ** 22;
 /** A book whose losses are multiples of one unit is done on that unit, up to this many points. */
 const EXACT_POINTS = 2 ** 20;
-/** The grid's step, as a share of the 99% VaR, and the variance that it adds, as a share of the true one. */
-const ACCURACY = 1e-4;
-
-/** The law of each row's LGD where that is random. The more there are, the less the shape of each one counts. */
-function lgdLaws({ random }: Severity): (Law | undefined)[] {
-  const keys = random.map((parts) => parts?.lgd && `${parts.lgd.mean} ${parts.lgd.sd}`);
-  const { distinct, place } = classify(keys);
-  const points = Math.round(Math.max(16, Math.min(4096, 1e7 / keys.filter(Boolean).length, 2e5 / distinct.length)));
-  const laws: Law[] = [];
-  return random.map((parts, row) => parts?.lgd && (laws[place[row]] ??= betaLaw(parts.lgd, points)));
-}
+/** The variance that the first grid may add, as a share of the true one. */
+const ADDED_VARIANCE = 4e-4;
+/** Probabilities are good to about 1e-13 in all. */
+const LIMITS = { sure: 0, most: Infinity, tolerance: 1e-10, smallestTail: 1e-9, steps: 2 ** 14 };
 
 class GriddedBook {
-  readonly mean: Float64Array;
-  private readonly laws: (Law | undefined)[];
+  private readonly mean: Float64Array;
 
   constructor(
     private readonly sectors: readonly Sector[],
     private readonly severity: Severity,
   ) {
-    [this.mean, this.laws] = [severityMoments(severity).mean, lgdLaws(severity)];
+    this.mean = severityMoments(severity).mean;
   }
 
   /** `slack` is the most that the grid adds to one loss. */
   reach(slack: number): number {
-    return reachOf(
-      this.sectors,
-      this.mean,
-      this.severity.fixed.map((loss) => loss + slack),
+    const { fixed, random } = this.severity;
+    const most = fixed.map((loss, row) => {
+      const shapes = shapesOf(random[row]?.lgd);
+      return (shapes ? loss * betaRange(shapes)[1] : this.mean[row]) + slack;
+    });
+    return reachOf(this.sectors, this.mean, most);
+  }
+
+  /** The probability of no default at all. */
+  noLoss(): number {
+    const logs = this.sectors.map(({ variance, intensities }) =>
+      variance > 0 ? Math.log1p(variance * sum(intensities)) / variance : sum(intensities),
+    );
+    return Math.exp(-sum(logs));
+  }
+
+  /**
+   * A loss between two points is shared between them, or if `banded` rounded up. Either way it keeps its mean. With `steps`,
+   * only the losses up to that many are found.
+   */
+  losses(unit: number, size: number, banded: boolean, steps?: number): GridLosses {
+    const { fixed, random } = this.severity;
+    let splits = 0;
+    let last: (Cells & { readonly key: string }) | undefined;
+    /** Adds losses in one cell. `above` is their intensity times how far into it they lie. */
+    const add = (points: Float64Array, cell: number, intensity: number, above: number): void => {
+      if (cell >= size - 1) points[size - 1] += intensity;
+      else if (above === 0) points[cell] += intensity;
+      else if (banded) points[cell + 1] += (cell * intensity + above) / (cell + 1);
+      else {
+        points[cell + 1] += above;
+        if (cell > 0) points[cell] += intensity - above;
+        splits += Math.min(intensity, 6 * above);
+      }
+    };
+    const lay = (points: Float64Array, row: number, intensity: number): void => {
+      const [shapes, units] = [shapesOf(random[row]?.lgd), snapped(this.mean[row] / unit)];
+      if (!shapes) return add(points, Math.floor(units), intensity, intensity * (units % 1));
+      const key = [...shapes, fixed[row]].join();
+      if (key !== last?.key) last = { key, ...betaCells(shapes, fixed[row] / unit, steps ?? size) };
+      const { low, mass, above } = last;
+      for (let k = 0; k < mass.length; k++) add(points, low + k, intensity * mass[k], intensity * above[k]);
+      if (steps !== undefined) points[size - 1] += intensity * Math.max(0, 1 - sum(mass));
+    };
+    const mass = probabilitiesOf(this.sectors, size, lay, steps !== undefined).subarray(0, (steps ?? size) + 1);
+    // A bad year has a few times the defaults of an average one.
+    const variance = splits > 0 ? ((1 + 3 * splits) * unit * unit) / 6 : 0;
+    return gridLosses(
+      mass,
+      () => variance,
+      (k) => k * unit,
     );
   }
 
-  /** A loss between two points is shared between them, or if `banded` rounded up. Either way it keeps its mean. */
-  losses(unit: number, size: number, banded: boolean): DiscreteLosses {
-    const add = (points: Float64Array, units: number, intensity: number): void => {
-      const above = Math.ceil(units * (1 - 1e-12));
-      if (above === 0) return;
-      points[above] += intensity * (banded ? units / above : 1 - (above - units));
-      if (!banded && above > 1) points[above - 1] += intensity * (above - units);
-    };
-    const masses = probabilitiesOf(this.sectors, size, (points, row, intensity) => {
-      const [units, law] = [this.severity.fixed[row] / unit, this.laws[row]];
-      if (law) law.values.forEach((lgd, k) => add(points, units * Math.min(1, lgd), intensity * law.masses[k]));
-      else add(points, units, intensity);
-    });
-    const [kept, total] = [where(size, (k) => masses[k] > 0), sum(masses)];
-    const probabilities = tabulate(kept.length, (k) => masses[kept[k]] / total);
-    return { kind: "exact", losses: tabulate(kept.length, (k) => kept[k] * unit), probabilities, tolerance: 1e-10 };
-  }
-
   /** The share by which a distribution's variance exceeds the model's. */
-  addedVariance({ losses, probabilities }: DiscreteLosses): number {
+  addedVariance({ losses, probabilities }: GridLosses): number {
     const { mean, variance } = severityMoments(this.severity);
     const parts = this.sectors.map(({ rows, intensities, variance: own }) => {
       const squares = rows.map((row) => mean[row] ** 2 + variance[row]);
       return dot(intensities, squares) + own * dot(intensities, pick(mean, rows)) ** 2;
     });
-    return momentsOf({ values: losses, masses: probabilities })[1] / sum(parts) - 1;
+    const centre = dot(losses, probabilities);
+    return (
+      dot(
+        probabilities,
+        losses.map((loss) => (loss - centre) ** 2),
+      ) /
+        sum(parts) -
+      1
+    );
   }
 }
 
-function onBands(book: GriddedBook, unit: number): DiscreteLosses {
+function onBands(book: GriddedBook, unit: number): GridLosses {
   const reach = book.reach(unit);
   if (!(reach / unit < MOST_POINTS - 1))
     refuse("lossUnit", `left out, or at least ${formatNumber((1.1 * reach) / MOST_POINTS, 2)} for this book`, unit);
-  const result = book.losses(unit, fourierSize(reach / unit + 1), true);
-  const widening = Math.sqrt(1 + book.addedVariance(result)) - 1;
-  const note = `Rounding losses up to lossUnit adds ${formatNumber(100 * widening, 2)}% to the deviation. Use a smaller one, or none.`;
-  return widening > 0.01 ? { ...result, notes: [note] } : result;
+  return book.losses(unit, fourierSize(reach / unit + 1), true);
 }
 
-function onFineGrid(book: GriddedBook, lattice: number | undefined): DiscreteLosses {
+/** The whole distribution on one even grid, which is fine enough for its variance. */
+function onFineGrid(book: GriddedBook, lattice: number | undefined): GridLosses {
   const reach = book.reach(0);
   if (lattice && reach / lattice < EXACT_POINTS - 1)
     return book.losses(lattice, fourierSize(reach / lattice + 1), true);
@@ -96,21 +124,16 @@ function onFineGrid(book: GriddedBook, lattice: number | undefined): DiscreteLos
     const unit = book.reach((2 * reach) / size) / (size - 2);
     if (lattice && lattice >= unit) return book.losses(lattice, size, true);
     const result = book.losses(unit, size, false);
-    const error = Math.max(
-      unit / (valueAtRisk(result, 0.99).value || extent(book.mean)[1]),
-      book.addedVariance(result),
-    );
-    if (error <= 4 * ACCURACY || (size === MOST_POINTS && error <= 10 * ACCURACY)) return result;
-    const note = `The finest grid has a step of ${formatNumber(unit, 2)}, which is coarse for this book: figures may be off by a few steps.`;
-    if (size === MOST_POINTS) return { ...result, notes: [note] };
-    size = Math.min(MOST_POINTS, fourierSize((size * error) / ACCURACY / 2));
+    const added = book.addedVariance(result);
+    if (added <= ADDED_VARIANCE || size === MOST_POINTS) return result;
+    size = Math.min(MOST_POINTS, fourierSize((2 * size * added) / ADDED_VARIANCE));
   }
 }
 
 /**
  * The loss distribution of CreditRisk+ (CSFB, 1997), with no simulation. It inverts the generating function by Fourier
  * transform, which stays stable for any number of names and sectors. It is exact where all losses are multiples of one
- * unit, and otherwise VaR and ES are within 0.1%. Probabilities are good to about 1e-13. LGD may be beta distributed.
+ * unit, and otherwise VaR and ES are within 0.1%, or have a note. Probabilities are good to about 1e-13. LGD may be beta distributed.
  *
  * @throws {@link InputError} for a bad obligor, a random exposure, a sector with no variance, or weights above 1 in all.
  * @example
@@ -133,8 +156,22 @@ export function creditRiskPlusLosses(options: CreditRiskPlusOptions<Partial<Fact
   const book = new GriddedBook(sectors, severity);
   const amounts = severity.fixed.filter((loss, row) => loss * pd[row] > 0);
   const lattice = severity.random.length === 0 ? commonUnit(amounts, extent(amounts)[1] / MOST_POINTS) : undefined;
-  const result = lossUnit === undefined ? onFineGrid(book, lattice) : onBands(book, lossUnit);
-  const beyond = tailProbability(result, 1.001 * sum(amounts)).value;
-  const note = `An obligor can default more than once in this model, and the loss exceeds the whole book with probability ${formatNumber(beyond, 2)}.`;
-  return distribution(beyond > 1e-4 ? { ...result, notes: [...(result.notes ?? []), note] } : result);
+  const found = lossUnit === undefined ? onFineGrid(book, lattice) : onBands(book, lossUnit);
+  const upTo = (unit: number, steps: number): GridLosses => book.losses(unit, fourierSize(2 * steps), false, steps);
+  const result = checked(found, { ...LIMITS, noLoss: book.noLoss(), upTo, passes: 10 });
+  const notes = result.notes ?? [];
+  const [widening, beyond] = [
+    Math.sqrt(1 + book.addedVariance(found)) - 1,
+    tailProbability(result, 1.001 * sum(amounts)).value,
+  ];
+  if (widening > (lossUnit === undefined ? ACCURACY : 0.01)) {
+    const [cause, fix] =
+      lossUnit === undefined ? ["the finest grid", ""] : ["lossUnit", " Use a smaller one, or none."];
+    notes.push(`Rounding losses up to ${cause} adds ${formatNumber(100 * widening, 2)}% to the deviation.${fix}`);
+  }
+  if (beyond > 1e-4)
+    notes.push(
+      `An obligor can default more than once in this model, and the loss exceeds the whole book with probability ${formatNumber(beyond, 2)}.`,
+    );
+  return distribution({ ...result, ...(notes.length > 0 && { notes }) });
 }

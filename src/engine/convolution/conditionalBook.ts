@@ -3,11 +3,13 @@ import { binomialRoom, binomialTerms } from "../../foundation/numerics/special/b
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import { quickNormalCdf } from "../../foundation/numerics/special/normalTable.js";
 import { extent, indices } from "../../foundation/numerics/vectors.js";
+import { certain, type Lattice, plus, spreadOut, trimmed } from "./lattice.js";
+import type { Risk } from "./risks.js";
+import { stateLattices } from "./stateLattices.js";
 import { Amounts } from "./sums/amounts.js";
 import { type Chance, Convolver } from "./sums/convolver.js";
-import { certain, type Lattice, plus, snapped, spreadOut, trimmed } from "./lattice.js";
+import { mixtureSum } from "./sums/mixtureSum.js";
 import { MOST_ODDS } from "./sums/oddsSeries.js";
-import type { Risk, State } from "./risks.js";
 import { SMOOTHING, spectralSum } from "./sums/spectralSum.js";
 
 /** Risks are added one by one in runs of this many, and the runs are then joined in pairs. */
@@ -18,6 +20,9 @@ export const SMALL_BOOK = 200;
 const FEW = 8;
 /** Up to this many risks are quicker one by one than by a transform. */
 const FEWEST_SUMMED = 32;
+
+/** Beta losses that span more steps than this are quicker to multiply as transforms than to convolve in turn. */
+const LONG_LATTICE = 128;
 
 /** The mean and the variance of some risks' loss, and their expected number of defaults. */
 export interface Moments {
@@ -46,21 +51,27 @@ export class ConditionalBook {
   private z = 0.5;
   /** By risk: intercept, slope, count, and its loss if that is fixed or else -1. */
   private readonly terms: Float64Array;
-  /** By risk: the mean loss in its first state. */
+  /** By risk: the size of its first state. */
   private readonly least: Float64Array;
   private readonly amounts: Amounts;
-  private readonly laid = new Map<State, Lattice & { readonly unit: number }>();
+  /** By unit, and then by risk: its loss in each state. */
+  private readonly laid = new Map<number, Lattice[][]>();
   private readonly listed: Int32Array;
 
-  constructor(readonly risks: readonly Risk[]) {
+  /** Losses of more than `top` steps are left out of every distribution. */
+  constructor(
+    readonly risks: readonly Risk[],
+    top = Infinity,
+  ) {
+    this.convolver.top = top;
     [this.pd, this.survival] = [new Float64Array(risks.length), new Float64Array(risks.length)];
-    this.least = Float64Array.from(risks, ({ states }) => states[0].mean);
-    this.largest = extent(risks.map(({ states }) => extent(states[states.length - 1].values)[1]))[1];
+    this.least = Float64Array.from(risks, ({ states }) => states[0].size);
+    this.largest = extent(risks.map(({ states }) => states[states.length - 1].most))[1];
     [this.amounts, this.listed] = [new Amounts(risks.length), new Int32Array(risks.length)];
     this.terms = new Float64Array(4 * risks.length);
     risks.forEach(({ states, slope, members, size }, k) => {
       this.terms.set(
-        [states[0].intercept, slope, members.length, states.length === 1 && states[0].values.length === 1 ? size : -1],
+        [states[0].intercept, slope, members.length, states.length === 1 && states[0].betas === 0 ? size : -1],
         4 * k,
       );
     });
@@ -79,14 +90,14 @@ export class ConditionalBook {
     }
   }
 
-  /** The probability of each state of a risk. Here and below, states whose mean loss passes `ceiling` are left out. */
+  /** The probability of each state of a risk. Here and below, states whose size passes `ceiling` are left out. */
   chances(k: number, ceiling = Infinity): number[] {
     const { states, slope } = this.risks[k];
     if (states.length === 1) return [this.least[k] > ceiling ? 0 : this.pd[k]];
     const reached = states.map(({ intercept }, m) =>
       m === 0 ? this.pd[k] : Math.min(this.pd[k], normalCdf(intercept - slope * this.z)),
     );
-    return reached.map((chance, m) => (states[m].mean > ceiling ? 0 : chance - (reached[m + 1] ?? 0)));
+    return reached.map((chance, m) => (states[m].size > ceiling ? 0 : chance - (reached[m + 1] ?? 0)));
   }
 
   moments(from: number, to: number, ceiling = Infinity): Moments {
@@ -121,20 +132,25 @@ export class ConditionalBook {
     return gap * gap > 70 * spread ? Math.sign(mean - amount) : 0;
   }
 
-  /** An amount in steps. All that pass the top are alike. */
-  stepsOf(amount: number, unit: number): number {
-    return Math.min(this.convolver.top + 1, snapped(amount / unit));
+  /** The variance that splitting amounts on `unit` adds to the loss of some risks, with one default more than usual. */
+  splitVariance(from: number, to: number, unit: number): number {
+    const { terms, pd, risks } = this;
+    let splits = 1;
+    for (let k = from; k < to; k++) {
+      const last = terms[4 * k + 3] < 0 ? risks[k].states[risks[k].states.length - 1] : undefined;
+      const each = Math.min(
+        last ? last.betas + Math.sign(last.fixed) : 1,
+        (6 * (last?.mean ?? terms[4 * k + 3])) / unit,
+      );
+      splits += terms[4 * k + 2] * pd[k] * each;
+    }
+    return (splits * unit * unit) / 6;
   }
 
-  /** The loss in a state. It does not depend on the factor, and the unit seldom changes, so the last one is kept. */
-  private stateOn(state: State, unit: number): Lattice {
-    const { values, masses } = state;
-    let laid = this.laid.get(state);
-    if (laid?.unit !== unit) {
-      const stepsAt = (j: number): number => this.stepsOf(values[j], unit);
-      this.laid.set(state, (laid = { ...spreadOut(values.length, stepsAt, (j) => masses[j]), unit }));
-    }
-    return laid;
+  private statesOn(k: number, unit: number): Lattice[] {
+    const laid = this.laid.get(unit) ?? [];
+    this.laid.set(unit, laid);
+    return (laid[k] ??= stateLattices(this.risks[k], unit, this.convolver));
   }
 
   /** The loss of `copies` members of a risk. */
@@ -146,13 +162,13 @@ export class ConditionalBook {
       const likely = trimmed({ low: first, mass: chances.subarray(0, count) }, convolver.negligible);
       return spreadOut(
         likely.mass.length,
-        (j) => this.stepsOf((likely.low + j) * terms[4 * k + 3], unit),
+        (j) => convolver.stepsOf((likely.low + j) * terms[4 * k + 3], unit),
         (j) => likely.mass[j],
       );
     }
     const chances = this.chances(k, ceiling);
     const one = chances.reduce<Lattice>(
-      (total, chance, m) => (chance === 0 ? total : plus(total, this.stateOn(this.risks[k].states[m], unit), chance)),
+      (total, chance, m) => (chance === 0 ? total : plus(total, this.statesOn(k, unit)[m], chance)),
       { low: 0, mass: Float64Array.of(survival[k]) },
     );
     return convolver.power(one, copies);
@@ -178,7 +194,7 @@ export class ConditionalBook {
       if (!isPlain(k)) lattice = convolver.sum(lattice, this.latticeOf(k, count, unit, ceiling));
       else
         for (let m = 0; m < count; m++)
-          amounts.push({ steps: this.stepsOf(terms[4 * k + 3], unit), chance: pd[k], complement: survival[k] });
+          amounts.push({ steps: convolver.stepsOf(terms[4 * k + 3], unit), chance: pd[k], complement: survival[k] });
     }
     return { members, lattice: amounts.length === 0 ? lattice : convolver.addAll(lattice, amounts) };
   }
@@ -214,7 +230,7 @@ export class ConditionalBook {
     for (let j = 0; j < all.length; j++) {
       const k = all[j];
       if (terms[4 * k + 3] < 0 || !(anyOdds || pd[k] <= MOST_ODDS * survival[k])) listed[count++] = k;
-      else amounts.push(k, this.stepsOf(terms[4 * k + 3], unit), pd[k], survival[k], terms[4 * k + 2]);
+      else amounts.push(k, this.convolver.stepsOf(terms[4 * k + 3], unit), pd[k], survival[k], terms[4 * k + 2]);
     }
     const lattice = amounts.length > FEWEST_SUMMED ? spectralSum(amounts, this.convolver) : undefined;
     if (!lattice) return [none, undefined, all];
@@ -224,7 +240,23 @@ export class ConditionalBook {
   /** The loss of the risks from `from` up to `to`. */
   lossOf(from: number, to: number, unit: number, ceiling = Infinity): Lattice {
     const [none, sum, others] = this.divide(from, to, unit, ceiling, false);
-    const { lattice } = this.tree(others, unit, ceiling, sum?.lattice);
+    const isLong = (k: number): boolean => {
+      const { betas, most } = this.risks[k].states[this.risks[k].states.length - 1];
+      return betas > 0 && most > LONG_LATTICE * unit;
+    };
+    const long = kernelRuns() ? others.filter(isLong) : [];
+    const parts = Array.from(long.length <= SMALL_BOOK ? long : [], (k) => ({
+      lattices: this.statesOn(k, unit),
+      chances: this.chances(k, ceiling),
+      survival: this.survival[k],
+      copies: this.terms[4 * k + 2],
+    }));
+    const together = parts.length > 1 || parts[0]?.copies > 1;
+    const start = this.convolver.sum(
+      sum?.lattice ?? certain(),
+      together ? mixtureSum(parts, this.convolver) : certain(),
+    );
+    const { lattice } = this.tree(together ? others.filter((k) => !isLong(k)) : others, unit, ceiling, start);
     return none === 1 ? lattice : this.convolver.sum(lattice, { low: 0, mass: Float64Array.of(none) });
   }
 

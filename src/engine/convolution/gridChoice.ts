@@ -1,7 +1,8 @@
-import { extent, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { ConditionalBook, SMALL_BOOK } from "./conditionalBook.js";
+import { extent, sum } from "../../foundation/numerics/vectors.js";
+import { type ConditionalBook, SMALL_BOOK } from "./conditionalBook.js";
 import { commonUnit } from "./grid.js";
-import type { Risk, State } from "./risks.js";
+import { snapped } from "./lattice.js";
+import { reachOfRisks, type Risk, type RowLoss } from "./risks.js";
 
 /** How a book's losses are laid on a grid. */
 export interface GridChoice {
@@ -17,6 +18,8 @@ export interface GridChoice {
   readonly smooth: boolean;
   /** A step that is fine enough for any loss, because every default's own law is much wider. */
   readonly safeStep: number;
+  /** True if every loss is a point of the grid, so that nothing is rounded. */
+  readonly exact: boolean;
 }
 
 export const MAX_POINTS = 10_000_000;
@@ -33,16 +36,13 @@ function floorOf(book: ConditionalBook): number {
   return defaults < 2 ? 0 : (book.moments(0, cut).mean + defaults * risks[cut].states[0].mean) / 2;
 }
 
-/** The reciprocal of a law's greatest density. */
-function widthOf({ values, masses }: State): number {
-  return extent(
-    tabulate(values.length - 1, (j) => (values[j + 1] - values[j]) / Math.max(masses[j], masses[j + 1])),
-  )[0];
-}
-
-/** The most that the book can lose. */
-export function reachOfRisks(risks: readonly Risk[]): number {
-  return sum(risks.map(({ members, states }) => members.length * extent(states[states.length - 1].values)[1]));
+/** A width over which a state's loss is spread at least. It is 0 where the density has no bound. */
+function widthOf({ losses, states }: Risk): number {
+  const spreadOf = ({ amount, shapes }: RowLoss): number =>
+    shapes && Math.min(...shapes) >= 1
+      ? (amount * Math.sqrt((shapes[0] * shapes[1]) / (shapes[0] + shapes[1] + 1))) / (shapes[0] + shapes[1])
+      : 0;
+  return 2 * extent(losses.slice(0, states[0].rows).map(spreadOf))[1];
 }
 
 /** How far apart the losses given the factor can lie. */
@@ -64,14 +64,15 @@ export function chooseGrid(book: ConditionalBook, lossUnit: number | undefined):
     floor: 0,
     smooth: false,
     safeStep: 0,
+    exact: risks.every(({ states }) => states.every(({ betas, mean }) => !betas && snapped(mean / unit) % 1 === 0)),
   });
   if (risks.length === 0) return even(1, 0);
   const [reach, names] = [reachOfRisks(risks), sum(risks.map(({ members }) => members.length))];
   // Each split can carry mass one point further than the true loss, so the top has room to spare.
   if (lossUnit !== undefined) return even(lossUnit, reach + (names + 1) * lossUnit);
   const states = risks.flatMap((risk) => risk.states);
-  const smallest = extent(states.map(({ mean }) => mean))[0];
-  const lumps = states.filter(({ values }) => values.length === 1).length;
+  const smallest = extent(states.map(({ size }) => size))[0];
+  const lumps = states.filter(({ betas }) => betas === 0).length;
   const unit =
     lumps === states.length
       ? commonUnit(
@@ -90,7 +91,8 @@ export function chooseGrid(book: ConditionalBook, lossUnit: number | undefined):
     perOctave: PER_OCTAVE,
     resolution,
     floor,
+    exact: false,
     smooth: lumps === 0,
-    safeStep: lumps === 0 && risks.length > SMALL_BOOK ? Math.min(floor / 128, extent(states.map(widthOf))[0] / 4) : 0,
+    safeStep: lumps === 0 && risks.length > SMALL_BOOK ? Math.min(floor / 128, extent(risks.map(widthOf))[0] / 4) : 0,
   };
 }

@@ -26,6 +26,21 @@ export function spreadOut(count: number, stepsAt: (k: number) => number, massAt:
   return { low, mass };
 }
 
+/** One amount, split between the points on either side of it. */
+export function pointAt(steps: number): Lattice {
+  const low = Math.floor(steps);
+  return { low, mass: steps === low ? Float64Array.of(1) : Float64Array.of(low + 1 - steps, steps - low) };
+}
+
+/** The sum over the points of one lattice, moved up by `shift`, times those of another. */
+export function overlap(a: Lattice, b: Lattice, shift = 0): number {
+  const [offset, first, second] = [a.low + shift - b.low, a.mass, b.mass];
+  let total = 0;
+  for (let i = Math.max(0, -offset), end = Math.min(first.length, second.length - offset); i < end; i++)
+    total += first[i] * second[i + offset];
+  return total;
+}
+
 /** The same distribution on a unit a whole `ratio` times as large. */
 export function coarsened({ low, mass }: Lattice, ratio: number): Lattice {
   if (mass.length === 0) return { low, mass };

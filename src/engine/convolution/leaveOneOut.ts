@@ -1,20 +1,11 @@
-import { type Branch, ConditionalBook } from "./conditionalBook.js";
-import { certain, type Lattice, mirrored, valuesOn } from "./lattice.js";
+import type { Branch, ConditionalBook } from "./conditionalBook.js";
+import { certain, type Lattice, mirrored, overlap, valuesOn } from "./lattice.js";
 import { OddsSeries, seriesTolerance } from "./sums/oddsSeries.js";
 
-/** Given the rest of the book, the mean of each function of the loss, if one member of a risk adds `steps` to it. */
-export type Visitor = (risk: number, meansAt: (steps: number) => number[]) => void;
+/** `meansOf` gives the mean of each function of the loss, if one member of a risk adds to the rest of the book by `own`. */
+export type Visitor = (risk: number, meansOf: (own: Lattice) => number[]) => void;
 
 const FEW_POINTS = 32;
-
-function meanOver(before: Lattice, after: Lattice, shift: number): number {
-  const offset = before.low + shift - after.low;
-  const [a, b] = [before.mass, after.mass];
-  let total = 0;
-  for (let i = Math.max(0, -offset), end = Math.min(a.length, b.length - offset); i < end; i++)
-    total += a[i] * b[i + offset];
-  return total;
-}
 
 /**
  * The loss without one member is the whole divided by its transform, which is a series in its odds. So each mean is a
@@ -33,17 +24,18 @@ function divideOut(
   const tables = functions.map((list) => valuesOn(convolver.product(list, mirror), 0, lattice.mass.length).mass);
   const [series, tolerance] = [new OddsSeries(), seriesTolerance(convolver.negligible)];
   for (const k of members) {
-    const steps = book.stepsOf(risks[k].size, unit);
-    visit(k, (position) =>
+    const steps = convolver.stepsOf(risks[k].size, unit);
+    visit(k, ({ low, mass }) =>
       tables.map((table) => {
-        const [cell, above] = [Math.floor(position), position % 1];
+        // The risk's loss is fixed, so it lies on one point or two.
+        const [cell, near, far] = [low, mass[0] ?? 0, mass[1] ?? 0];
         let total = 0;
         series.start(steps, pd[k] / survival[k]);
         do {
           const first = cell + series.power * series.cell;
           for (let j = 0, end = Math.min(series.last + 1, table.length - first); j < end; j++) {
             const next = first + j + 1 < table.length ? table[first + j + 1] : 0;
-            total += series.row[j] * ((1 - above) * table[first + j] + above * next);
+            total += series.row[j] * (near * table[first + j] + far * next);
           }
         } while (series.next(tolerance));
         return Math.max(0, total / survival[k]);
@@ -93,15 +85,14 @@ export function leaveOneOut(
   }
   steps.reduceRight((after, { risk, own, before }) => {
     // A beta loss asks at thousands of points, which one convolution serves.
-    const many = risk >= 0 && risks[risk].states.reduce((count, { values }) => count + values.length, 0) > FEW_POINTS;
-    const tables = many ? averaged(after, before, own) : undefined;
-    const meanAt = (j: number, cell: number): number =>
-      tables ? (tables[j].mass[cell - own.low] ?? 0) : meanOver(before, after[j], cell);
-    const meansAt = (position: number): number[] => {
-      const [cell, above] = [Math.floor(position), position % 1];
-      return after.map((_, j) => (1 - above) * meanAt(j, cell) + (above && above * meanAt(j, cell + 1)));
-    };
-    if (risk >= 0) visit(risk, meansAt);
+    const many = risk >= 0 && risks[risk].states.some(({ betas, rows }) => betas > 0 || rows > FEW_POINTS);
+    const tables = many
+      ? averaged(after, before, { low: 0, mass: new Float64Array(own.low + own.mass.length) })
+      : undefined;
+    const meansOf = (lattice: Lattice): number[] =>
+      tables?.map((table) => overlap(lattice, table)) ??
+      after.map((list) => lattice.mass.reduce((total, p, i) => total + p * overlap(before, list, lattice.low + i), 0));
+    if (risk >= 0) visit(risk, meansOf);
     return averaged(after, own, before);
   }, functions);
 }

@@ -1,9 +1,10 @@
-import { Bell } from "./bell.js";
-import { ConditionalBook, harmlessUnit, type Moments, SMALL_BOOK } from "./conditionalBook.js";
+import { sum } from "../../foundation/numerics/vectors.js";
+import { type ConditionalBook, harmlessUnit, type Moments, SMALL_BOOK } from "./conditionalBook.js";
 import { Grid } from "./grid.js";
 import type { GridChoice } from "./gridChoice.js";
 import { certain, coarsened, type Lattice, without } from "./lattice.js";
 import type { Risk } from "./risks.js";
+import { SmoothShape } from "./smoothShape.js";
 
 /** The sizes in a band lie within this factor of each other. */
 const BAND_WIDTH = 4;
@@ -17,7 +18,7 @@ const FINEST_SHARE = 1 / 4096;
  */
 const SURELY = 10;
 
-/** Defaults whose mean loss is from `least` to `ceiling`. The risks before `to` have none that is larger. */
+/** Defaults whose size is from `least` to `ceiling`. The risks before `to` have none that is larger. */
 interface Band {
   readonly least: number;
   readonly ceiling: number;
@@ -31,7 +32,7 @@ interface Tier extends Band {
 
 /** From the smallest defaults to the largest. A borrower whose rows differ in PD may have states in several. */
 function bandsOf(risks: readonly Risk[], width: number): Band[] {
-  const sizes = Float64Array.from(risks.flatMap(({ states }) => states.map(({ mean }) => mean))).sort();
+  const sizes = Float64Array.from(risks.flatMap(({ states }) => states.map(({ size }) => size))).sort();
   const bands: Band[] = [];
   for (let at = sizes.length, to = risks.length; at > 0;) {
     const ceiling = sizes[--at];
@@ -42,23 +43,33 @@ function bandsOf(risks: readonly Risk[], width: number): Band[] {
   return bands;
 }
 
+/** Probabilities by point of a grid. */
+export interface GridSums extends Lattice {
+  /** Each times the variance that rounding has added to its loss. */
+  readonly variances: Float64Array;
+  /** The probability of no default at all. */
+  readonly noLoss: number;
+}
+
 /** Adds up the book's distributions given the factor, on one grid. */
 export class Mixture {
   private readonly grid: Grid;
   private readonly total: Float64Array;
+  private readonly variances: Float64Array;
+  private noLoss = 0;
   private low = Infinity;
   private high = 0;
   private readonly bands: Band[];
   private readonly nested: boolean;
   /** The last distribution, if it can serve again. */
-  private last?: { readonly bell: Bell; readonly ratio: number };
+  private last?: { readonly shape: SmoothShape; readonly ratio: number; readonly variance: number };
 
   constructor(
     private readonly book: ConditionalBook,
     private readonly choice: GridChoice,
   ) {
     this.grid = new Grid(choice.unit, choice.top, choice.perOctave);
-    this.total = new Float64Array(this.grid.size + 1);
+    [this.total, this.variances] = [0, 1].map(() => new Float64Array(this.grid.size + 1));
     this.nested = book.risks.some(({ states }) => states.length > 1);
     this.bands = bandsOf(book.risks, choice.resolution < Infinity ? BAND_WIDTH : Infinity);
   }
@@ -99,9 +110,9 @@ export class Mixture {
     return tiers;
   }
 
-  /** Adds the points of a lattice, whose step is `ratio` units, an octave at a time. */
-  private deposit({ low, mass }: Lattice, ratio: number, weight: number): void {
-    const { total, grid } = this;
+  /** Adds the points of a lattice, whose step is `ratio` units, an octave at a time. `variance` is that of its rounding. */
+  private deposit({ low, mass }: Lattice, ratio: number, weight: number, variance: number): void {
+    const { total, variances, grid } = this;
     const { perOctave, size } = grid;
     // A position is value * scale + offset, within one octave.
     let [i, scale, offset] = [0, ratio, 0];
@@ -114,15 +125,23 @@ export class Mixture {
       const cellOf = (k: number): number => Math.min(size - 1, Math.floor((low + k) * scale + offset));
       this.low = Math.min(this.low, Math.max(0, cellOf(i) - half));
       this.high = Math.max(this.high, cellOf(end - 1) + half + 1);
+      // A step finer than the grid's own is rounded once more.
+      const added = variance + (scale < 1 ? ((ratio * grid.unit) / scale) ** 2 / 6 : 0);
       for (let position = (low + i) * scale + offset; i < end; i++, position += scale) {
         const cell = position < size ? position | 0 : size - 1;
         const part = weight * mass[i];
         if (half > 0 && cell - half >= first && cell + half < last) {
-          for (let j = -half; j <= half; j++) total[cell + j] += part / (Math.abs(j) === half ? 4 * half : 2 * half);
+          for (let j = -half; j <= half; j++) {
+            const share = part / (Math.abs(j) === half ? 4 * half : 2 * half);
+            total[cell + j] += share;
+            variances[cell + j] += share * added;
+          }
         } else {
           const above = cell === size - 1 ? 0 : part * (position - cell);
           total[cell] += part - above;
           total[cell + 1] += above;
+          variances[cell] += (part - above) * added;
+          variances[cell + 1] += above * added;
         }
       }
     }
@@ -137,11 +156,13 @@ export class Mixture {
     book.condition(z);
     book.convolver.negligible = negligibleAt(book, weight);
     const [all, { convolver }] = [book.risks.length, book];
-    const moved = this.last?.bell.movedTo(book.moments(0, all));
-    if (this.last && moved) return this.deposit(moved, this.last.ratio, weight);
-    const tiers = this.tiers();
+    const moved = this.last?.shape.movedTo(book.moments(0, all));
+    if (this.last && moved) return this.deposit(moved, this.last.ratio, weight, this.last.variance);
+    const [tiers, none] = [this.tiers(), book.lossOf(0, all, this.choice.unit, 0)];
     this.last = undefined;
-    this.deposit(book.lossOf(0, all, this.choice.unit, 0), 1, weight);
+    this.deposit(none, 1, weight, 0);
+    this.noLoss += weight * sum(none.mass);
+    let rounded = 0;
     let below = certain();
     tiers.forEach(({ to, ceiling, ratio }, j) => {
       const [last, unit] = [tiers[j - 1] ?? { to: 0, ceiling: 0, ratio }, ratio * this.choice.unit];
@@ -150,22 +171,23 @@ export class Mixture {
       const largestHere = without(upToHere, book.lossOf(last.to, all, unit, last.ceiling));
       if (j > 0) below = coarsened(below, ratio / last.ratio);
       const outcomes = convolver.sum(below, largestHere);
-      this.deposit(outcomes, ratio, weight);
+      const variance = this.choice.exact ? 0 : rounded + book.splitVariance(last.to, this.nested ? all : to, unit);
+      this.deposit(outcomes, ratio, weight, (rounded = variance));
       if (tiers.length === 1 && this.choice.resolution < Infinity && all > SMALL_BOOK) {
-        const bell = Bell.of(outcomes, unit, book.moments(0, all), book.largest);
-        this.last = bell && { bell, ratio };
+        const shape = SmoothShape.of(outcomes, unit, book.moments(0, all), book.largest);
+        this.last = shape && { shape, ratio, variance };
       }
       if (j < tiers.length - 1) below = convolver.sum(below, own);
     });
   }
 
   /** Hands over what has been added, by point of the grid, and starts afresh. */
-  take(): Lattice {
-    const low = Math.min(this.low, this.high);
-    const mass = this.total.slice(low, this.high + 1);
-    this.total.fill(0, low, this.high + 1);
-    [this.low, this.high, this.last] = [Infinity, 0, undefined];
-    return { low, mass };
+  take(): GridSums {
+    const [low, noLoss] = [Math.min(this.low, this.high), this.noLoss];
+    const [mass, variances] = [this.total, this.variances].map((list) => list.slice(low, this.high + 1));
+    for (const list of [this.total, this.variances]) list.fill(0, low, this.high + 1);
+    [this.low, this.high, this.noLoss, this.last] = [Infinity, 0, 0, undefined];
+    return { low, mass, variances, noLoss };
   }
 }
 

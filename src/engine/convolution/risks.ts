@@ -1,48 +1,58 @@
+import { classify, classifyRows, indices, listAt, listBy, type Lists, sum } from "../../foundation/numerics/vectors.js";
+import type { Numbers } from "../../foundation/validation/types.js";
 import { sharpnessOf } from "../../parts/copula/factorModel.js";
-import { firstIndex } from "../../foundation/numerics/calculus/roots.js";
-import { normalCdf } from "../../foundation/numerics/special/normal.js";
-import { classify, classifyRows, listAt, type Lists } from "../../foundation/numerics/vectors.js";
 import { type Severity, severityMoments } from "../../parts/severity/severity.js";
-import { betaLaw, type Law, momentsOf, NO_LOSS, withShare } from "./lossLaws.js";
+import { betaRange, type BetaShapes, shapesOf } from "./betaLattice.js";
+
+/** What one row loses: `amount`, times a beta variate if it has `shapes`. */
+export interface RowLoss {
+  readonly amount: number;
+  readonly shapes?: BetaShapes;
+}
 
 /** A borrower's rows default in order. This is the state in which the first `rows` have, and no more. */
-export interface State extends Law {
+export interface State {
   readonly rows: number;
   /** Given the factor z, this state or a later one has probability N(intercept - slope z). */
   readonly intercept: number;
+  /** The sum of the fixed losses, and how many of the losses are beta distributed. */
+  readonly fixed: number;
+  readonly betas: number;
   readonly mean: number;
   readonly variance: number;
+  readonly most: number;
+  /** The loss for which the grid's step is chosen. For a skewed LGD it is far above the mean. */
+  readonly size: number;
 }
 
 /** Borrowers that are alike in every way. */
 export interface Risk {
   /** Their numbers. */
-  readonly members: number[];
+  readonly members: Int32Array;
+  /** The rows of the first of them, and what each loses. */
+  readonly rows: Int32Array;
+  readonly losses: readonly RowLoss[];
   readonly slope: number;
   readonly states: readonly State[];
-  /** The mean loss in the last state. */
+  /** That of the last state. */
   readonly size: number;
 }
 
-/** Rows on one Gaussian factor, as plain data. */
+/** Rows on one factor, as plain data. */
 export interface OneFactorRows {
   readonly threshold: Float64Array;
   readonly loading: Float64Array;
   readonly residual: Float64Array;
   readonly severity: Severity;
-  readonly borrower?: Int32Array;
+  /** Rows are kept apart if they differ in this. */
+  readonly marks?: Numbers;
 }
 
 /** The rows that are alike, and then the borrowers: each as its rows' kinds. */
-function likeBorrowers({ threshold, loading, severity }: OneFactorRows, borrowers: Lists): number[][] {
+function likeBorrowers({ threshold, loading, severity, marks }: OneFactorRows, borrowers: Lists): Lists {
   const law = (key: "mean" | "sd"): Float64Array => threshold.map((_, i) => severity.random[i]?.lgd?.[key] ?? 0);
-  const { place } = classifyRows([
-    threshold.map((x) => Math.min(x, 99)),
-    loading,
-    severity.fixed,
-    law("mean"),
-    law("sd"),
-  ]);
+  const columns = [threshold.map((x) => Math.min(x, 99)), loading, severity.fixed, law("mean"), law("sd")];
+  const { place } = classifyRows(marks ? [...columns, marks] : columns);
   const { start, members } = borrowers;
   const kinds = classify(
     Array.from(start.subarray(1), (end, b) =>
@@ -53,59 +63,38 @@ function likeBorrowers({ threshold, loading, severity }: OneFactorRows, borrower
             .join(),
     ),
   );
-  const lists = kinds.distinct.map((): number[] => []);
-  kinds.place.forEach((kind, b) => lists[kind].push(b));
-  return lists;
+  return listBy(indices(kinds.place.length), kinds.distinct.length, (b) => kinds.place[b]);
 }
 
-/** The points that the beta LGDs of a usual outcome have between them. A default that may come alone needs them all. */
-export const POINTS = 2048;
-const FEWEST_POINTS = 8;
-
-/** A book's borrowers, from the smallest to the largest. One that can lose `large` gets all the points for itself. */
-export function likeRisks(rows: OneFactorRows, borrowers: Lists, large = Infinity): Risk[] {
-  const { threshold, loading, residual, severity } = rows;
-  const { mean } = severityMoments(severity);
-  const kinds = likeBorrowers(rows, borrowers)
-    .map((members) => ({ members, own: listAt(borrowers, members[0]) }))
-    .map((kind) => ({ ...kind, size: kind.own.reduce((total, row) => total + mean[row], 0) }))
-    .sort((a, b) => a.size - b.size);
-  const random = severity.random.length > 0 ? kinds.filter(({ own }) => own.some((row) => severity.random[row])) : [];
-  // How many of them default at the median factor, from each one up. Names that seldom do cannot blur each other's points.
-  const defaults = new Float64Array(random.length + 1);
-  for (let k = random.length - 1; k >= 0; k--) {
-    const { members, own } = random[k];
-    const row = own.find((each) => severity.random[each] !== null) as number;
-    defaults[k] = defaults[k + 1] + members.length * normalCdf(threshold[row] * sharpnessOf(residual[row]));
-  }
-  const shares = new Map<string, Law>();
-  const shareOf = (lgd: { mean: number; sd: number }, points: number): Law => {
-    const key = [lgd.mean, lgd.sd, points].join();
-    return shares.get(key) ?? (shares.set(key, betaLaw(lgd, points)).get(key) as Law);
-  };
-  const risks = kinds.map(({ members, own, size }) => {
-    const peers = Math.max(1, defaults[firstIndex(random.length, (k) => random[k].size > size / 2)]);
-    const alone = own.reduce((total, row) => total + severity.fixed[row], 0) >= large;
-    const points = alone ? POINTS : Math.max(FEWEST_POINTS, POINTS / 2 ** Math.floor(Math.log2(peers)));
-    const [sharpness, states] = [sharpnessOf(residual[own[0]]), [] as State[]];
-    let law = NO_LOSS;
-    own.forEach((row, k) => {
-      const lgd = severity.random[row]?.lgd;
-      if (!lgd) law = { ...law, values: law.values.map((x) => x + severity.fixed[row]) };
-      else
-        law = withShare(
-          law,
-          shareOf(lgd, law.values.length > 1 ? Math.min(points, 512) : points),
-          severity.fixed[row],
-          2 * points,
-        );
-      if (threshold[own[k + 1]] === threshold[row]) return;
-      const [stateMean, variance] = momentsOf(law);
-      states.push({ ...law, rows: k + 1, intercept: threshold[row] * sharpness, mean: stateMean, variance });
+/** A book's borrowers, from the smallest to the largest. */
+export function likeRisks(book: OneFactorRows, borrowers: Lists): Risk[] {
+  const { threshold, loading, residual, severity } = book;
+  const [moments, kinds] = [severityMoments(severity), likeBorrowers(book, borrowers)];
+  const risks = Array.from(kinds.start.subarray(1), (_, kind): Risk => {
+    const members = listAt(kinds, kind);
+    const rows = listAt(borrowers, members[0]);
+    const [sharpness, states] = [sharpnessOf(residual[rows[0]]), [] as State[]];
+    let [fixed, betas, mean, variance, most, size] = [0, 0, 0, 0, 0, 0];
+    const losses = Array.from(rows, (row, k): RowLoss => {
+      const shapes = shapesOf(severity.random[row]?.lgd);
+      const amount = shapes ? severity.fixed[row] : moments.mean[row];
+      if (shapes) [betas, variance] = [betas + 1, variance + moments.variance[row]];
+      else fixed += amount;
+      mean += moments.mean[row];
+      most += shapes ? amount * betaRange(shapes)[1] : amount;
+      // The mean weighted by size, but large enough that the greatest loss is not too many steps away.
+      size = Math.max(size, mean + variance / mean, most / 4);
+      if (threshold[rows[k + 1]] !== threshold[row])
+        states.push({ rows: k + 1, intercept: threshold[row] * sharpness, fixed, betas, mean, variance, most, size });
+      return { amount, shapes };
     });
     // A row that is sure to default may have been given no loading.
-    return { members, slope: loading[own[own.length - 1]] * sharpness, states, size: states[states.length - 1].mean };
+    return { members, rows, losses, slope: loading[rows[rows.length - 1]] * sharpness, states, size };
   });
-  // Rounding may have moved a beta loss's mean past its neighbour's.
   return risks.sort((a, b) => a.size - b.size);
+}
+
+/** The most that the book can lose. */
+export function reachOfRisks(risks: readonly Risk[]): number {
+  return sum(risks.map(({ members, states }) => members.length * states[states.length - 1].most));
 }

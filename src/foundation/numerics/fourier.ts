@@ -1,4 +1,5 @@
 import FFT from "fft.js";
+import { extent } from "./vectors.js";
 
 const transforms = /* @__PURE__ */ new Map<number, FFT>();
 
@@ -36,4 +37,11 @@ export function fromSpectrum(spectrum: Float64Array): Float64Array {
     return out;
   };
   return hartley(spectrumOf(hartley(spectrum, 1), size), 1 / size);
+}
+
+/** Clears the rounding of a transform from probabilities. It is as often up as down, so the most negative shows its size. */
+export function withoutNoise(probabilities: Float64Array): Float64Array {
+  const noise = -3 * Math.min(0, extent(probabilities)[0]);
+  for (let i = 0; noise > 0 && i < probabilities.length; i++) if (probabilities[i] <= noise) probabilities[i] = 0;
+  return probabilities;
 }

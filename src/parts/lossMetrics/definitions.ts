@@ -1,4 +1,5 @@
-import { bounded, type Estimate, estimate, rescale } from "./estimate.js";
+import { bounded, type Estimate, estimate, fromInterval, noted, rescale } from "./estimate.js";
+import { ACCURACY } from "./views/roundingError.js";
 import { justAbove, term, type View } from "./views/view.js";
 
 // The measures on a validated distribution. Those that build on the mean or on VaR take it, so that a summary
@@ -21,20 +22,61 @@ export function deviationOf(view: View, mean: Estimate): Estimate {
   return estimate(value, standardError, low, high);
 }
 
-/** Rockafellar and Uryasev (2002). This is least at the true VaR, so VaR's own error adds nothing at first order. */
+/** x + E[(L - x)+] / (1 - level), which is least at VaR, where it is ES (Rockafellar and Uryasev, 2002). */
+function shortfallBound(view: View, level: number, x: number): Estimate {
+  return rescale(view.mean(term({ from: justAbove(x), ramp: 1, centre: x })), 1 / view.tailShare(level), x);
+}
+
+/** The standard errors by which the probability of the tail is allowed to be off, in the search for a gap. */
+const GAP_REACH = 3.5;
+
+/**
+ * A large name whose PD is near the tail's size leaves a gap in the losses. If the paths put VaR above it, ES seems sure,
+ * though the true VaR may lie below. The error of ES is then that of the chance of being above the gap.
+ */
+function acrossGap(view: View, level: number, usual: Estimate, quantile: Estimate, paths: number): Estimate {
+  const { value, standardError, interval } = usual;
+  const lowestOf = (bound: Estimate): number => bound.value - GAP_REACH * bound.standardError;
+  // On a smooth tail the bound rises fast below VaR, which one pass shows.
+  const probe = quantile.value - 10 * (value - interval[0]) - (value - quantile.value) - 1e-9 * Math.abs(value);
+  const inGap = Number.isFinite(probe) && lowestOf(shortfallBound(view, level, probe)) < value;
+  const wider = 1 - (1 - level) * (1 + GAP_REACH / Math.sqrt(paths));
+  const foot = inGap && wider > 0 ? view.quantile(wider).value : Infinity;
+  const candidates = [foot, quantile.interval[0]].filter((x) => x < quantile.value && x > -Infinity);
+  return candidates.reduce((widest, x) => {
+    const bound = shortfallBound(view, level, x);
+    const error = (value - lowestOf(bound)) / GAP_REACH;
+    if (!(error > 1.25 * standardError && error > widest.standardError)) return widest;
+    const low = Math.max(quantile.interval[0], Math.min(widest.interval[0], bound.interval[0]));
+    return estimate(value, error, low, interval[1]);
+  }, usual);
+}
+
+/** On a smooth tail, VaR's own error adds nothing to that of ES at first order. */
 export function shortfallOf(view: View, level: number, quantile: Estimate): Estimate {
-  const [threshold, same] = [quantile.value, justAbove(quantile.value)];
-  const excess = view.mean(term({ from: same, ramp: 1, centre: threshold }));
-  const result = rescale(excess, 1 / view.tailShare(level), threshold);
+  const { standardError, interval, ...found } = shortfallBound(view, level, quantile.value);
+  // Weights that happen to sum to too much must not carry it past the whole book.
+  const ceiling = Math.max(quantile.value, view.maximumLoss ?? Infinity);
+  const value = Math.min(ceiling, found.value);
   const [least, most] = quantile.interval;
-  if (most === Infinity || view.tailPaths(level, threshold) < FEWEST_TAIL_PATHS) {
-    return estimate(result.value, Infinity, least, Infinity);
+  const paths = view.tailPaths(level, quantile.value);
+  if (most === Infinity || paths < FEWEST_TAIL_PATHS)
+    return noted(estimate(value, Infinity, least, Infinity), quantile.note);
+  if (paths === Infinity) {
+    const error = most - quantile.value;
+    return error <= ACCURACY * Math.abs(value)
+      ? estimate(value)
+      : noted(fromInterval(value, Math.max(least, value - error), value + error), quantile.note);
   }
-  // When the tail is one flat step, all the doubt is in which step it is.
-  const low = excess.value > 0 ? Math.max(least, result.interval[0]) : least;
-  const standardError =
-    excess.value > 0 ? result.standardError : Math.max(result.standardError, quantile.standardError);
-  return estimate(result.value, standardError, low, Math.max(most, result.interval[1]));
+  // When the tail is one flat step, all the uncertainty is in which step it is.
+  const flat = !(value > quantile.value);
+  const usual = estimate(
+    value,
+    flat ? Math.max(standardError, quantile.standardError) : standardError,
+    flat ? least : Math.min(value, Math.max(least, interval[0])),
+    Math.max(most, Math.min(ceiling, interval[1])),
+  );
+  return acrossGap(view, level, usual, quantile, paths);
 }
 
 /** The correlation between the errors of the mean and of a quantile, from the variance of a sum. */
@@ -50,17 +92,19 @@ export function capitalOf(view: View, mean: Estimate, quantile: Estimate): Estim
   const [a, b] = [quantile.standardError, mean.standardError];
   const covariance = a * b > 0 && a * b < Infinity ? errorCorrelation(view, mean, quantile) * a * b : 0;
   // The intervals are subtracted whole, because VaR's error comes in jumps when losses are discrete.
-  return estimate(
-    quantile.value - mean.value,
-    Math.sqrt(Math.max(0, a * a + b * b - 2 * covariance)),
-    quantile.interval[0] - mean.interval[1],
-    quantile.interval[1] - mean.interval[0],
-  );
+  const [low, high] = [quantile.interval[0] - mean.interval[1], quantile.interval[1] - mean.interval[0]];
+  const standardError = Math.sqrt(Math.max(0, a * a + b * b - 2 * covariance));
+  return noted(estimate(quantile.value - mean.value, standardError, low, high), quantile.note);
 }
 
 export function exceedanceOf(view: View, threshold: number): Estimate {
   const from = justAbove(threshold);
   if (view.maximumLoss !== undefined && from >= view.maximumLoss) return estimate(0);
   if (view.maximumLoss !== undefined && from < (view.minimumLoss ?? 0)) return estimate(1);
-  return view.probabilities([from, Infinity])[0];
+  const [[found], { smallestTail = 0 }] = [view.probabilities([from, Infinity]), view];
+  if (found.value >= smallestTail) return found;
+  return noted(
+    fromInterval(found.value, 0, smallestTail),
+    `Tail probabilities below ${smallestTail} are not accurate here.`,
+  );
 }

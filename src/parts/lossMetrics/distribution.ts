@@ -53,6 +53,15 @@ export interface DiscreteLosses {
   readonly probabilities: Float64Array;
   /** The relative error of the probabilities, if they come from quadrature. A level that near a step lies on it. */
   readonly tolerance?: number;
+  /**
+   * If the losses were rounded to a grid: for each, the standard deviation of that rounding, in money. A VaR or an ES that
+   * it may have moved by more than 0.1% has a note and an interval.
+   */
+  readonly rounding?: Float64Array;
+  /** With `rounding`: the true probability of the first loss, without the larger ones that were rounded down to it. */
+  readonly leastLossProbability?: number;
+  /** Tail probabilities below this are not accurate. A measure that rests on one has a note. */
+  readonly smallestTail?: number;
   /** What you must know before you trust it, if anything. {@link lossSummary} prints it. */
   readonly notes?: string[];
 }

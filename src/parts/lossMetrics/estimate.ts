@@ -1,5 +1,6 @@
 import { formatFixed, formatNumber, magnitudeOf } from "../../foundation/display/format.js";
 import { displayer } from "../../foundation/display/hooks.js";
+import { harmless } from "../../foundation/display/table.js";
 
 /**
  * A figure with its sampling error. An exact figure has a standard error of 0. When there are too few paths to
@@ -12,6 +13,8 @@ export interface Estimate {
   readonly standardError: number;
   /** A 95% confidence interval. It need not be symmetric about `value`. */
   readonly interval: readonly [number, number];
+  /** What you must know before you trust this figure, if anything. It prints with the figure. */
+  readonly note?: string;
 }
 
 /** The 97.5% point of the standard normal. */
@@ -81,9 +84,12 @@ export function estimateLabel({ value, standardError }: Estimate): string {
 }
 
 function describe(figure: Estimate): string {
-  const [value, error, interval] = estimateCells(figure);
-  if (figure.standardError === Infinity) return `${value} (${error}; 95%: ${interval})`;
-  return interval ? `${value} ± ${error} (95%: ${interval})` : value;
+  const [[value, error, interval], note] = [
+    estimateCells(figure),
+    figure.note ? `\nNote: ${harmless(figure.note)}` : "",
+  ];
+  if (figure.standardError === Infinity) return `${value} (${error}; 95%: ${interval})${note}`;
+  return (interval ? `${value} ± ${error} (95%: ${interval})` : value) + note;
 }
 
 const readable = /* @__PURE__ */ displayer(describe);
@@ -98,11 +104,16 @@ export function estimate(
   return readable<Estimate>({ value: value + 0, standardError, interval: [low + 0, high + 0] });
 }
 
+/** The same figure with a note, if there is one. */
+export function noted(figure: Estimate, note: string | undefined): Estimate {
+  return note ? readable({ ...figure, note }) : figure;
+}
+
 /** The estimate of offset + scale * X. */
-export function rescale({ value, standardError, interval }: Estimate, scale: number, offset = 0): Estimate {
+export function rescale({ value, standardError, interval, note }: Estimate, scale: number, offset = 0): Estimate {
   if (scale === 0) return estimate(offset);
   const [low, high] = (scale > 0 ? interval : [interval[1], interval[0]]).map((end) => offset + scale * end);
-  return estimate(offset + scale * value, Math.abs(scale) * standardError, low, high);
+  return noted(estimate(offset + scale * value, Math.abs(scale) * standardError, low, high), note);
 }
 
 /** Cuts an interval to the range in which the true figure is known to lie. It always holds the value. */

@@ -6,8 +6,8 @@ import type { Numbers } from "../../foundation/validation/types.js";
 import { capitalOf, deviationOf, meanOf, shortfallOf } from "./definitions.js";
 import { describeDistribution, type LossDistribution } from "./distribution.js";
 import { type Estimate, estimateRows } from "./estimate.js";
-import type { View } from "./views/view.js";
 import { revived } from "./views/checkLosses.js";
+import type { View } from "./views/view.js";
 import { viewOf } from "./views/viewOf.js";
 import { FIT_PATHS } from "./views/weightedView.js";
 
@@ -31,11 +31,12 @@ export interface LossSummary {
   readonly unexpectedLoss: Estimate;
   /** One entry for each level asked for. */
   readonly levels: readonly TailSummary[];
-  /** The distribution's own notes, and any level that its weights are unfit for. It is absent if there are none. */
+  /** The distribution's own notes, and any level at which it is not accurate. It is absent if there are none. */
   readonly notes?: string[];
 }
 
 function unfitNotes(view: View, { level, valueAtRisk }: TailSummary): string[] {
+  if (valueAtRisk.note) return [valueAtRisk.note];
   const worth = view.tailPaths(level, valueAtRisk.value);
   if (worth >= FIT_PATHS) return [];
   const fix = `Run again with target: { level: ${level} }, or with more paths.`;
@@ -70,7 +71,7 @@ export function lossSummary(
   const whole = revived(losses);
   const notes = isList(whole)
     ? []
-    : [...(whole.notes ?? []), ...(whole.kind === "weighted" ? tails.flatMap((tail) => unfitNotes(view, tail)) : [])];
+    : [...(whole.notes ?? []), ...(whole.kind !== "sampled" ? tails.flatMap((tail) => unfitNotes(view, tail)) : [])];
   const summary: LossSummary = {
     expectedLoss: mean,
     unexpectedLoss: deviationOf(view, mean),

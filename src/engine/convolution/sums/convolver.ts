@@ -3,7 +3,7 @@ import { Spectra } from "../../../foundation/kernel/spectra.js";
 import { workspace, type Workspace } from "../../../foundation/kernel/workspace.js";
 import { fourierSize, fromSpectrum, spectrumOf } from "../../../foundation/numerics/fourier.js";
 import { norm } from "../../../foundation/numerics/vectors.js";
-import { type Lattice, trimmed } from "../lattice.js";
+import { type Lattice, snapped, trimmed } from "../lattice.js";
 
 /** An amount of `steps` that occurs with probability `chance`. `complement` is 1 less that, with its own digits. */
 export interface Chance {
@@ -82,7 +82,17 @@ export class Convolver {
   }
 
   sum(a: Lattice, b: Lattice): Lattice {
-    return trimmed(isNothing(a) ? b : isNothing(b) ? a : this.product(a, b), this.negligible, this.top);
+    return trimmed(this.wholeSum(a, b), this.negligible);
+  }
+
+  /** A sum that keeps its small ends, and so can be used at any value of `negligible`. */
+  wholeSum(a: Lattice, b: Lattice): Lattice {
+    return trimmed(isNothing(a) ? b : isNothing(b) ? a : this.product(a, b), 0, this.top);
+  }
+
+  /** An amount in steps. All that pass the top are alike. */
+  stepsOf(amount: number, unit: number): number {
+    return Math.min(this.top + 1, snapped(amount / unit));
   }
 
   /** The sum of `copies` amounts with one distribution, by squaring. */

@@ -1,9 +1,9 @@
 import { Spectra } from "../../../foundation/kernel/spectra.js";
-import { fourierSize } from "../../../foundation/numerics/fourier.js";
+import { fourierSize, withoutNoise } from "../../../foundation/numerics/fourier.js";
 import { indices } from "../../../foundation/numerics/vectors.js";
+import { type Lattice, trimmed } from "../lattice.js";
 import type { Amounts } from "./amounts.js";
 import type { Convolver } from "./convolver.js";
-import { type Lattice, trimmed } from "../lattice.js";
 import { MOST_ODDS, OddsSeries, seriesTolerance } from "./oddsSeries.js";
 
 /** A sum that spans more points than this has a few huge amounts and wide gaps, which are cheaper one by one. */
@@ -109,12 +109,7 @@ export function spectralSum(amounts: Amounts, convolver: Convolver): Lattice | u
   if (others.length > 0) multiplyIn(amounts, others, spectra, size);
   spectra.inverse(lists[0], size);
   const mass = new Float64Array(high - low + 1);
-  let least = 0;
-  for (let i = 0, at = low | 0; i < mass.length; i++, at++) {
+  for (let i = 0, at = low | 0; i < mass.length; i++, at++)
     mass[i] = at & size ? -points[at & (size - 1)] : points[at & (size - 1)];
-    if (mass[i] < least) least = mass[i];
-  }
-  // Rounding is as often up as down, so the most negative figure shows which of the positive ones are noise.
-  if (least < 0) for (let i = 0; i < mass.length; i++) if (mass[i] <= -3 * least) mass[i] = 0;
-  return trimmed({ low, mass }, negligible);
+  return trimmed({ low, mass: withoutNoise(mass) }, negligible);
 }

@@ -29,7 +29,8 @@ function checkAmounts(losses: Numbers, field: string): void {
 export function revived<T extends LossDistribution | Numbers>(input: T): T {
   if (!isObject(input) || !("kind" in input)) return relisted(input) as T;
   const copy: Record<string, unknown> = { ...input };
-  for (const key of ["losses", "logWeights", "probabilities"]) if (key in copy) copy[key] = relisted(copy[key]);
+  for (const key of ["losses", "logWeights", "probabilities", "rounding"])
+    if (key in copy) copy[key] = relisted(copy[key]);
   if (copy.maximumLoss === null) copy.maximumLoss = Infinity;
   if (Array.isArray(copy.logWeights))
     copy.logWeights = copy.logWeights.map((x: unknown) => (x === null ? -Infinity : x));
@@ -51,7 +52,12 @@ export function checkLosses(given: LossDistribution | Numbers, field = "losses")
   checkAmounts(losses, input === read ? `${field}.losses` : field);
   if (input.kind === "exact") {
     checkProbabilities(input.probabilities, losses.length, `${field}.probabilities`);
-    checkNumber(input.tolerance ?? 0, FRACTION, `${field}.tolerance`);
+    for (const key of ["tolerance", "leastLossProbability", "smallestTail"] as const)
+      checkNumber(input[key] ?? 0, FRACTION, `${field}.${key}`);
+    if (input.rounding !== undefined) {
+      checkAmounts(input.rounding, `${field}.rounding`);
+      checkLength(input.rounding, losses.length, `${field}.rounding`, "losses");
+    }
     const fall = losses.findIndex((loss, i) => loss < losses[i - 1]);
     if (fall >= 0) refuse(`${field}.losses[${fall}]`, "at least the loss before it", losses[fall]);
     return input;

@@ -8,6 +8,8 @@ export interface View {
   readonly maximumLoss?: number;
   /** The smallest possible loss, where the largest is known. */
   readonly minimumLoss?: number;
+  /** For an exact distribution: the least tail probability that is accurate. */
+  readonly smallestTail?: number;
   /** A figure near the mean whose own error is too small to count in a variance about it, if the mean is not one. */
   centre?(): number;
   /** E[f(L)], for an f that is largest at the largest loss. Weights multiply only what differs from f(`base`). */
