@@ -1,4 +1,4 @@
-import type { Lattice } from "../../engine/convolution/lattice.js";
+import type { GridSums } from "../../engine/convolution/mixture.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation } from "../../foundation/blocks/simulation.js";
 import { checkKeys } from "../../foundation/validation/keys.js";

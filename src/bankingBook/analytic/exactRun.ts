@@ -1,20 +1,16 @@
-import { ConditionalBook } from "../../engine/convolution/conditionalBook.js";
+import { ConditionalBook, SMALL_BOOK } from "../../engine/convolution/conditionalBook.js";
 import { factorRule } from "../../engine/convolution/factorRule.js";
 import { Grid } from "../../engine/convolution/grid.js";
-import {
-  chooseGrid,
-  type GridChoice,
-  MAX_POINTS,
-  reachOfRisks,
-  widestSpan,
-} from "../../engine/convolution/gridChoice.js";
-import type { Lattice } from "../../engine/convolution/lattice.js";
-import { Mixture } from "../../engine/convolution/mixture.js";
-import { likeRisks } from "../../engine/convolution/risks.js";
+import { chooseGrid, type GridChoice, MAX_POINTS, widestSpan } from "../../engine/convolution/gridChoice.js";
+import { snapped } from "../../engine/convolution/lattice.js";
+import { type GridSums, Mixture, negligibleAt } from "../../engine/convolution/mixture.js";
+import { checked, CHECKED_LEVELS, type GridLosses, gridLosses } from "../../engine/convolution/refinement.js";
+import { likeRisks, reachOfRisks } from "../../engine/convolution/risks.js";
 import type { BlockRunner, Merger, Run, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import type { QuadratureRule } from "../../foundation/numerics/calculus/quadrature.js";
-import { addInto, sum, tabulate, where } from "../../foundation/numerics/vectors.js";
+import { firstIndex } from "../../foundation/numerics/calculus/roots.js";
+import { addInto, sum } from "../../foundation/numerics/vectors.js";
 import { checkNumber, checkOptional, POSITIVE, refuse, rowField } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";

@@ -1,8 +1,9 @@
 import { harmlessUnit } from "../../engine/convolution/conditionalBook.js";
-import { valuesOn } from "../../engine/convolution/lattice.js";
+import { type Lattice, valuesOn } from "../../engine/convolution/lattice.js";
 import { leaveOneOut } from "../../engine/convolution/leaveOneOut.js";
 import { negligibleAt } from "../../engine/convolution/mixture.js";
-import { POINTS } from "../../engine/convolution/risks.js";
+import { CHECKED_LEVELS } from "../../engine/convolution/refinement.js";
+import { rowMeasures } from "../../engine/convolution/stateLattices.js";
 import { runAll, simulate } from "../../foundation/blocks/runner.js";
 import type { BlockRunner, Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { addInto, dot, listAt, sum, tabulate } from "../../foundation/numerics/vectors.js";

@@ -1,10 +1,11 @@
 import { blockSizeFor, checkRunOptions, type Run, type SimulationOptions } from "../../foundation/blocks/simulation.js";
-import { refuseBorrowers } from "../../parts/copula/borrowers.js";
-import { checkCopula, type Copula } from "../../parts/copula/copula.js";
-import { factorModel, type FactorModel, factorWork } from "../../parts/copula/factorModel.js";
-import { TERM } from "../../parts/curves/times.js";
 import { tabulate } from "../../foundation/numerics/vectors.js";
 import { checkNumber, refuse, wholeNumber } from "../../foundation/validation/checks.js";
+import { refuseBorrowers } from "../../parts/copula/borrowers.js";
+import { checkCopula } from "../../parts/copula/copula.js";
+import type { Copula } from "../../parts/copula/dependence.js";
+import { type FactorModel, factorModel, factorWork } from "../../parts/copula/factorModel.js";
+import { TERM } from "../../parts/curves/times.js";
 import type { FirmAssets } from "./firms.js";
 
 /** The options of every simulation of asset paths. */

@@ -1,10 +1,5 @@
-import { checkCopula, type Copula } from "../../parts/copula/copula.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { dot, extent, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { checkOrderedTransitions } from "../../parts/ratings/gradeOrder.js";
-import { checkTransitions, type TransitionMatrix } from "../../parts/ratings/transitions.js";
-import type { RowField } from "../../parts/severity/checks.js";
-import { concentrationOf } from "../../parts/severity/severity.js";
 import {
   checkList,
   checkNumber,
@@ -15,11 +10,17 @@ import {
   isObject,
   refuse,
   rowField,
-  show,
   type Rule,
+  show,
 } from "../../foundation/validation/checks.js";
 import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/keys.js";
 import type { Numbers, WithOwnFields } from "../../foundation/validation/types.js";
+import { checkCopula } from "../../parts/copula/copula.js";
+import type { Copula } from "../../parts/copula/dependence.js";
+import { checkOrderedTransitions } from "../../parts/ratings/gradeOrder.js";
+import { checkTransitions, type TransitionMatrix } from "../../parts/ratings/transitions.js";
+import type { RowField } from "../../parts/severity/checks.js";
+import { concentrationOf } from "../../parts/severity/severity.js";
 
 /** One bond, loan or swap. Other fields of your own are ignored, with a note for one such as `collateral`. */
 export interface Position {

@@ -1,12 +1,13 @@
 import { checkRunOptions, SIMULATION_KEYS, type SimulationOptions } from "../../foundation/blocks/simulation.js";
-import { checkCopula, type Copula } from "../../parts/copula/copula.js";
-import { checkDiscount, forwardsOf, type DiscountCurve } from "../../parts/curves/discountCurve.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { tabulate } from "../../foundation/numerics/vectors.js";
 import { checkNumbers, checkOptional, isList, refuse, wholeNumber } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers, WithOwnFields } from "../../foundation/validation/types.js";
+import { checkCopula } from "../../parts/copula/copula.js";
+import type { Copula } from "../../parts/copula/dependence.js";
+import { checkDiscount, type DiscountCurve, forwardsOf } from "../../parts/curves/discountCurve.js";
 import type { DefaultEvent, PrepaymentEvent } from "./events.js";
 import type { LoanModel } from "./loanPaths.js";
 import { checkLoans, type Loan } from "./tape.js";

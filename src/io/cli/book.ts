@@ -1,8 +1,9 @@
 import { baselCorrelation } from "../../bankingBook/analytic/basel.js";
-import { type Copula, gaussianCopula } from "../../parts/copula/copula.js";
-import type { PortfolioFile } from "../csv/book/readPortfolio.js";
 import { classify, extent } from "../../foundation/numerics/vectors.js";
 import { show } from "../../foundation/validation/checks.js";
+import { gaussianCopula } from "../../parts/copula/copula.js";
+import type { Copula } from "../../parts/copula/dependence.js";
+import type { PortfolioFile } from "../csv/book/readPortfolio.js";
 import type { Inputs } from "./input/inputs.js";
 import type { Settings } from "./settings.js";
 

@@ -4,8 +4,9 @@ import { checkRng, type Rng } from "../../foundation/random/rng.js";
 import type { Source } from "../../foundation/random/variates.js";
 import { checkNumber, refuse, wholeNumber } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { checkCopula, type Copula, sizeOf } from "./copula.js";
-import { drawScale, factorModel, type FactorModel, systematicAt } from "./factorModel.js";
+import { checkCopula, sizeOf } from "./copula.js";
+import type { Copula } from "./dependence.js";
+import { drawScale, type FactorModel, factorModel, systematicAt } from "./factorModel.js";
 
 /** A function that fills `out` with one draw of every name's latent value. */
 function latentDrawer(model: FactorModel): (source: Source, out: Float64Array) => void {

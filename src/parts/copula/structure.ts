@@ -2,8 +2,8 @@ import { cholesky, type Root } from "../../foundation/kernel/cholesky.js";
 import { identityRows, RowBuilder, type SparseRows } from "../../foundation/numerics/linear/sparseRows.js";
 import { classify, indices, norm, tabulate, unit } from "../../foundation/numerics/vectors.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
-import type { Copula } from "./copula.js";
 import { correlationRoot, QUICK_EIGEN_SIZE, smallestEigenvalue } from "./correlationMatrix.js";
+import type { Copula } from "./dependence.js";
 import { type FactorWeights, type SectorMatrix, weightVariance } from "./sectors.js";
 
 /** How the names of a factor model load on its factors. */

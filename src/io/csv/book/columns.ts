@@ -1,8 +1,8 @@
 import { show } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { hasNumber, placeOf, type Table } from "../cells/rows.js";
-import { candidates, findColumns, isShared, onlyColumn, type PortfolioField, rivalry } from "./headers.js";
-import { likenessOf, plainlyNames, saysExposure } from "./likeness.js";
+import { candidates, findColumns, isShared, onlyColumn, rivalry } from "./headers.js";
+import { likenessOf, plainlyNames, type PortfolioField, saysExposure } from "./likeness.js";
 import type { ReadPortfolioOptions } from "./options.js";
 
 export type Columns = Map<PortfolioField, number>;

@@ -5,8 +5,7 @@ import { numeralAt, refuseCell } from "../cells/decimalMark.js";
 import { type DecimalMark, valueOf } from "../cells/numerals.js";
 import { lineOf, placeOf, type Row, type TitledTable } from "../cells/rows.js";
 import { type ColumnUnit, powerIn, powerInTitle, POWERS } from "../cells/units.js";
-import type { PortfolioField } from "./headers.js";
-import { strangeBrackets } from "./likeness.js";
+import { type PortfolioField, strangeBrackets } from "./likeness.js";
 
 /** Basel II's floor on a PD. A book that lies mostly below it has probably been divided by 100 twice. */
 const PD_FLOOR = 0.0003;

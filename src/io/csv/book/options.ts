@@ -1,5 +1,3 @@
-import { checkLgd } from "../../../parts/severity/checks.js";
-import type { Lgd } from "../../../parts/severity/obligor.js";
 import {
   checkId,
   checkNumber,
@@ -10,9 +8,12 @@ import {
   show,
 } from "../../../foundation/validation/checks.js";
 import { checkChoice, checkKeys } from "../../../foundation/validation/keys.js";
+import { checkLgd } from "../../../parts/severity/checks.js";
+import type { Lgd } from "../../../parts/severity/obligor.js";
 import { checkTextOptions, TEXT_KEYS, type TextOptions } from "../cells/source.js";
 import { type ColumnUnit, POWERS } from "../cells/units.js";
-import { type ColumnMap, FIELDS, FRACTIONS, type PortfolioField } from "./headers.js";
+import { type ColumnMap, FIELDS, FRACTIONS } from "./headers.js";
+import type { PortfolioField } from "./likeness.js";
 
 /** The options of {@link readPortfolio}. Most files need none. */
 export interface ReadPortfolioOptions extends TextOptions {

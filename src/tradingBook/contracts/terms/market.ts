@@ -1,7 +1,3 @@
-import { refuseBorrowers } from "../../../parts/copula/borrowers.js";
-import { checkCopula, type Copula } from "../../../parts/copula/copula.js";
-import { CurveSet, type DefaultCurve } from "../../../parts/curves/defaultCurve.js";
-import { checkDiscount, type DiscountCurve } from "../../../parts/curves/discountCurve.js";
 import {
   checkId,
   checkList,
@@ -14,6 +10,11 @@ import {
 import { InputError } from "../../../foundation/validation/errors.js";
 import { suggest } from "../../../foundation/validation/keys.js";
 import type { WithOwnFields } from "../../../foundation/validation/types.js";
+import { refuseBorrowers } from "../../../parts/copula/borrowers.js";
+import { checkCopula } from "../../../parts/copula/copula.js";
+import type { Copula } from "../../../parts/copula/dependence.js";
+import { CurveSet, type DefaultCurve } from "../../../parts/curves/defaultCurve.js";
+import { checkDiscount, type DiscountCurve } from "../../../parts/curves/discountCurve.js";
 
 /** A reference entity, a counterparty, or ourselves. Other fields of your own are allowed, and ignored. */
 export interface CreditName {
