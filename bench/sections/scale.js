@@ -1,3 +1,7 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
 import { createRng } from "obligor";
 import { createPool } from "obligor/parallel";
 import { digits, inOwnProcess, printTable, timed } from "../measure.js";
@@ -16,6 +20,67 @@ export async function threads() {
   await Promise.all(pools.map((pool) => pool.close()));
   const row = ["bank book, 1,000,000 paths", ...seconds.map(digits), `${digits(seconds[0] / seconds[1])}x`];
   printTable(["Workload", "Seconds on one thread", "On two", "Ratio"], [row]);
+}
+
+/** The median seconds of a small run. The pauses let each arrive at another moment of whatever else is running. */
+async function medianTime(run) {
+  const seconds = [];
+  for (let k = 0; k < 15; k++) {
+    await sleep(7 + k);
+    seconds.push((await timed(run, 1)).seconds);
+  }
+  return seconds.sort((a, b) => a - b)[7];
+}
+
+export async function fairness() {
+  const [pool, large, rows] = [createPool({ threads: 2 }), bankBook(), []];
+  for (const [size, paths] of [
+    [200, 10_000],
+    [1000, 20_000],
+  ]) {
+    const book = bankBook({ size });
+    const small = () => pool.simulateLosses({ ...book, paths, rng: createRng(1) });
+    await medianTime(small);
+    const [alone, controller] = [await medianTime(small), new AbortController()];
+    let running;
+    await new Promise((underWay) => {
+      const onProgress = (fraction) => fraction > 0.001 && underWay();
+      running = pool.simulateLosses({ ...large, paths: 3e7, rng: createRng(2), signal: controller.signal, onProgress });
+    });
+    const beside = await medianTime(small);
+    controller.abort();
+    await running.catch(() => undefined);
+    rows.push([
+      `${digits(size)} obligors, ${digits(paths)} paths`,
+      digits(alone),
+      digits(beside),
+      `${digits(beside / alone)}x`,
+    ]);
+  }
+  await pool.close();
+  printTable(["Small run in a pool of two", "Seconds alone", "Beside the bank book", "Times as long"], rows);
+}
+
+export function poolMemory() {
+  const script = fileURLToPath(new URL("../poolMemory.js", import.meta.url));
+  const megabytes = JSON.parse(execFileSync(process.execPath, ["--expose-gc", script]));
+  const row = ["bank book of 1,000,000 obligors", ...megabytes.map(digits)];
+  printTable(["Run in a pool of two", "MB of the process before", "At its end", "Two seconds later"], [row]);
+}
+
+/** EARLIER is the folder of a built clone of another commit, to compare with. */
+export async function command() {
+  const folders = [fileURLToPath(new URL("../..", import.meta.url)), process.env.EARLIER].filter(Boolean);
+  const seconds = folders.map(() => Infinity);
+  for (let round = 0; round < 3; round++) {
+    for (const [k, folder] of folders.entries()) {
+      const run = await timed(() => execFileSync(process.execPath, [join(folder, "dist/cli.js")]), 1);
+      seconds[k] = Math.min(seconds[k], run.seconds);
+    }
+  }
+  const [now, earlier] = seconds;
+  const comparison = earlier ? [digits(earlier), `${digits(earlier / now)}x`] : ["", ""];
+  printTable(["The command", "Seconds", "Earlier build", "Ratio"], [["sample book", digits(now), ...comparison]]);
 }
 
 export function memory() {

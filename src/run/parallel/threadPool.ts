@@ -13,7 +13,7 @@ export interface PoolOptions {
 }
 
 /** A range should take this many milliseconds: enough to hide the cost of a message, and little for others to wait. */
-const SLICE = 12;
+const SLICE = 8;
 
 /** A browser's clock is coarse, and may time a short range at 0. */
 const LONGEST_RANGE = 32;

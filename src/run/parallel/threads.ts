@@ -27,7 +27,7 @@ interface Generation {
 
 /**
  * The threads of a pool, shared fairly between jobs. They start with the first task, and afresh after a failure to
- * start. They are replaced after a large job too, because WebAssembly's memory never shrinks and an idle thread
+ * start. They are stopped or replaced after a large job too, because WebAssembly's memory never shrinks and an idle thread
  * collects no garbage. Every task settles.
  */
 export class Threads {
@@ -109,6 +109,10 @@ export class Threads {
     // A job that has lasted may be a large one, which would have to be prepared again. Its own end brings another look.
     const inUse = [...this.jobs.values()].some(({ opened }) => performance.now() - opened > KEEP / 2);
     if (!old?.grown || inUse || this.replacing) return;
+    if (this.jobs.size === 0) {
+      this.current = undefined;
+      return this.stop(old);
+    }
     this.replacing = true;
     const fresh = this.start();
     // The old threads go on serving until the new can, so that no job waits for a thread to start.
