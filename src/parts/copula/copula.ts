@@ -98,7 +98,7 @@ function checkForm(input: Dependence): Dependence {
 
 /** A validated copy, in plain arrays. */
 function checkDependence(input: DependenceOptions): Dependence {
-  const form = checkForm(input as Dependence);
+  const form = checkForm(input);
   if (input.borrowers === undefined) return form;
   const borrowers = checkLabels(input.borrowers, "borrowers");
   checkLength(borrowers, sizeOf(form) ?? borrowers.length, "borrowers", "the rest of the copula");
