@@ -44,10 +44,11 @@ export type PoolCalls = {
 };
 
 /** Simulations and other long calls that run away from the calling thread. Any number may be under way at once. */
-export interface Pool extends PoolSimulations, PoolCalls {
-  /** Lets the runs that are under way finish, and then frees the workers. Later calls are refused. */
-  close(): Promise<void>;
-}
+export type Pool = PoolSimulations &
+  PoolCalls & {
+    /** Lets the runs that are under way finish, and then frees the workers. Later calls are refused. */
+    close(): Promise<void>;
+  };
 
 /** Whatever runs blocks: threads, or a queue. */
 export interface Engine {
