@@ -11,6 +11,7 @@ export * from "./parts/copula/index.js";
 export * from "./bankingBook/creditRiskPlus/index.js";
 export * from "./parts/curves/index.js";
 export * from "./tradingBook/cvaBounds/index.js";
+export * from "./tradingBook/exposure/index.js";
 export * from "./bankingBook/fitting/index.js";
 export * from "./bankingBook/importanceSampling/index.js";
 export * from "./parts/lossMetrics/index.js";

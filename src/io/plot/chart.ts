@@ -1,6 +1,7 @@
 import { displayer } from "../../foundation/display/hooks.js";
 import { checkNumber, checkOptional, wholeNumber } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import type { Estimate } from "../../parts/lossMetrics/estimate.js";
 import { printable } from "./labels.js";
 
 /**
@@ -59,6 +60,20 @@ export function colourBy(field: string, labels: readonly string[]): object {
   const columns = Math.max(1, Math.min(4, Math.floor(115 / Math.max(...labels.map(({ length }) => length)))));
   const legend = { title: null, orient: "bottom", labelLimit: 0, columns, symbolOpacity: 1 };
   return { field, type: "nominal", scale: { domain: labels, range: COLOURS }, legend };
+}
+
+/** An estimate as a point of a line and of its band. An open end, which JSON makes null, is drawn at the value. */
+export function banded({ value, interval }: Estimate): { value: number; low: number; high: number } {
+  const [low, high] = interval.map((end) => (Number.isFinite(end) ? end : value));
+  return { value, low, high };
+}
+
+/** The layers that draw such points, on the axis `y`. */
+export function bandedLine(y: object, point = true): object[] {
+  return [
+    { mark: { type: "area", opacity: 0.2 }, encoding: { y: { ...y, field: "low" }, y2: { field: "high" } } },
+    { mark: { type: "line", point }, encoding: { y: { ...y, field: "value" } } },
+  ];
 }
 
 export function checkChartOptions(options: ChartOptions, own: readonly string[], caller: string): void {

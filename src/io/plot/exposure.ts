@@ -1,12 +1,23 @@
-import type { ExposureProfile } from "../../tradingBook/cvaBounds/exposureProfile.js";
 import { isList, refuse } from "../../foundation/validation/checks.js";
-import { chart, checkChartOptions, colourBy, moneyAxis, type Chart, type MoneyChartOptions } from "./chart.js";
+import type { ExposureProfile } from "../../tradingBook/cvaBounds/exposureProfile.js";
+import type { ExposureMeasures } from "../../tradingBook/exposure/exposureMeasures.js";
+import {
+  bandedLine,
+  type Chart,
+  chart,
+  checkChartOptions,
+  colourBy,
+  moneyAxis,
+  type MoneyChartOptions,
+} from "./chart.js";
+import { isMeasures, measuresChart } from "./exposureMeasures.js";
 
 const SERIES = { atDefault: "If it defaults then", ifAlive: "If it is still alive" } as const;
 
 /**
  * What a counterparty would owe us at each date if it defaulted then, and if it is still alive. The gap between the two
  * is wrong-way risk. Each line runs midway between its bounds, in a band that holds their 95% intervals.
+ * Given the result of `exposureMeasures`, it draws PFE, expected exposure and, below 0, expected negative exposure.
  *
  * @throws `InputError` for a bad profile or option.
  * @example
@@ -17,9 +28,10 @@ const SERIES = { atDefault: "If it defaults then", ifAlive: "If it is still aliv
  * plotExposure(exposureProfile({ trades, names, copula, discount: 0.02, paths: 2000, rng: createRng(1) }));
  * ```
  */
-export function plotExposure(profile: ExposureProfile, options: MoneyChartOptions = {}): Chart {
+export function plotExposure(profile: ExposureProfile | ExposureMeasures, options: MoneyChartOptions = {}): Chart {
   checkChartOptions(options, ["unit"], "plotExposure");
-  if (!isList(profile?.atDefault)) refuse("profile", "the result of exposureProfile", profile);
+  if (isMeasures(profile)) return measuresChart(profile, options);
+  if (!isList(profile?.atDefault)) refuse("profile", "the result of exposureProfile or exposureMeasures", profile);
   const values = (["atDefault", "ifAlive"] as const).flatMap((key) =>
     profile[key].map(({ lower, upper }, k) => ({
       series: SERIES[key],
@@ -40,10 +52,7 @@ export function plotExposure(profile: ExposureProfile, options: MoneyChartOption
         x: { field: "time", type: "quantitative", title: "Years from now", axis: { tickCount: 10 } },
         color: colourBy("series", Object.values(SERIES)),
       },
-      layer: [
-        { mark: { type: "area", opacity: 0.2 }, encoding: { y: { ...y, field: "low" }, y2: { field: "high" } } },
-        { mark: { type: "line", point: true }, encoding: { y: { ...y, field: "value" } } },
-      ],
+      layer: bandedLine(y),
     },
   );
 }

@@ -1,39 +1,6 @@
-import { exactLosses, exactLossSimulation } from "../../bankingBook/analytic/exactLosses.js";
-import type { BlockRunner, Run, Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
-import {
-  priceSimulation,
-  type simulateContractPrice,
-} from "../../tradingBook/contracts/paths/simulateContractPrice.js";
-import { exactContributions, exactContributionSimulation } from "../../bankingBook/contributions/exactContributions.js";
-import {
-  migrationContributions,
-  migrationContributionSimulation,
-} from "../../bankingBook/contributions/migrationContributions.js";
-import { contributionSimulation, type riskContributions } from "../../bankingBook/contributions/riskContributions.js";
-import { exactSimulation, type exactPnl } from "../../tradingBook/cvaBounds/exactPnl.js";
-import { exposureProfile, exposureSimulation } from "../../tradingBook/cvaBounds/exposureProfile.js";
-import {
-  boundsSimulation,
-  marginalSimulation,
-  type marginalPnlBounds,
-  type pnlBounds,
-} from "../../tradingBook/cvaBounds/pnlBounds.js";
-import {
-  importanceSimulation,
-  type importanceSampleLosses,
-} from "../../bankingBook/importanceSampling/importanceSampleLosses.js";
-import { assetPathSimulation, type simulateAssetPaths } from "../../bankingBook/merton/assetPaths.js";
-import { firmLossSimulation, type simulateFirmLosses } from "../../bankingBook/merton/firmLosses.js";
-import { migrationSimulation, simulateMigrationLosses } from "../../bankingBook/migration/simulateMigrationLosses.js";
-import { lossSimulation, type simulateLosses } from "../../bankingBook/portfolio/simulateLosses.js";
-import {
-  seasoningSimulation,
-  type simulateSeasonedDefaults,
-} from "../../bankingBook/seasoning/simulateSeasonedDefaults.js";
-import { checkChoice } from "../../foundation/validation/keys.js";
-import { incrementalRisk, incrementalSimulation } from "../../bankingBook/whatIf/incrementalRisk.js";
 import * as analytic from "../../bankingBook/analytic/index.js";
 import * as creditRiskPlus from "../../bankingBook/creditRiskPlus/index.js";
+import * as exposure from "../../tradingBook/exposure/index.js";
 import * as fitting from "../../bankingBook/fitting/index.js";
 import * as merton from "../../bankingBook/merton/index.js";
 import * as migration from "../../bankingBook/migration/index.js";
@@ -42,6 +9,46 @@ import * as whatIf from "../../bankingBook/whatIf/index.js";
 import * as copula from "../../parts/copula/index.js";
 import * as lossMetrics from "../../parts/lossMetrics/index.js";
 import * as contracts from "../../tradingBook/contracts/index.js";
+import { type exactLosses, exactLossSimulation } from "../../bankingBook/analytic/exactLosses.js";
+import {
+  type exactContributions,
+  exactContributionSimulation,
+} from "../../bankingBook/contributions/exactContributions.js";
+import {
+  type migrationContributions,
+  migrationContributionSimulation,
+} from "../../bankingBook/contributions/migrationContributions.js";
+import { contributionSimulation, type riskContributions } from "../../bankingBook/contributions/riskContributions.js";
+import {
+  type importanceSampleLosses,
+  importanceSimulation,
+} from "../../bankingBook/importanceSampling/importanceSampleLosses.js";
+import { assetPathSimulation, type simulateAssetPaths } from "../../bankingBook/merton/assetPaths.js";
+import { firmLossSimulation, type simulateFirmLosses } from "../../bankingBook/merton/firmLosses.js";
+import {
+  migrationSimulation,
+  type simulateMigrationLosses,
+} from "../../bankingBook/migration/simulateMigrationLosses.js";
+import { lossSimulation, type simulateLosses } from "../../bankingBook/portfolio/simulateLosses.js";
+import {
+  seasoningSimulation,
+  type simulateSeasonedDefaults,
+} from "../../bankingBook/seasoning/simulateSeasonedDefaults.js";
+import { type incrementalRisk, incrementalSimulation } from "../../bankingBook/whatIf/incrementalRisk.js";
+import type { BlockRunner, Run, Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
+import { checkChoice } from "../../foundation/validation/keys.js";
+import {
+  priceSimulation,
+  type simulateContractPrice,
+} from "../../tradingBook/contracts/paths/simulateContractPrice.js";
+import { type exactPnl, exactSimulation } from "../../tradingBook/cvaBounds/exactPnl.js";
+import { type exposureProfile, exposureSimulation } from "../../tradingBook/cvaBounds/exposureProfile.js";
+import {
+  boundsSimulation,
+  type marginalPnlBounds,
+  marginalSimulation,
+  type pnlBounds,
+} from "../../tradingBook/cvaBounds/pnlBounds.js";
 import { type OnProgress, wholeCall } from "./calls/wholeCall.js";
 
 /** Every simulation, by name. Each can run on threads, on a cluster, or in shards. */
@@ -122,6 +129,9 @@ export function wholeCalls() {
     priceContract: contracts.priceContract,
     nearestCorrelation: copula.nearestCorrelation,
     creditRiskPlusLosses: creditRiskPlus.creditRiskPlusLosses,
+    cva: exposure.cva,
+    cvaRange: exposure.cvaRange,
+    exposureMeasures: exposure.exposureMeasures,
     fitAssetCorrelation: fitting.fitAssetCorrelation,
     fitMerton: fitting.fitMerton,
     economicCapital: lossMetrics.economicCapital,

@@ -1,4 +1,6 @@
-import { checkTimes } from "../../parts/curves/times.js";
+import { formatNumber } from "../../foundation/display/format.js";
+import { displayed } from "../../foundation/display/hooks.js";
+import { tabulate } from "../../foundation/numerics/vectors.js";
 import {
   checkLength,
   checkList,
@@ -14,6 +16,7 @@ import {
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
+import { checkTimes } from "../../parts/curves/times.js";
 
 /** The simulated values to us of a trade or a netting set, from any pricing engine. Its paths are equally likely. */
 export interface ValueCube {
@@ -100,4 +103,23 @@ export function checkCube(cube: ValueCube, field = "cube"): CheckedCube {
   if (today !== undefined) checkNumber(today, SIGNED_MONEY, `${field}.today`);
   checkOptional(discounted, "boolean", `${field}.discounted`);
   return { times, values, today, discounted };
+}
+
+/** Times this close, about a thirtieth of a second, are one date. */
+export const SAME_DATE = 1e-9;
+
+/** Every path's value at one date. */
+export function valuesAt({ values }: ValueCube, date: number): Float64Array {
+  return tabulate(values.length, (i) => values[i][date]);
+}
+
+/** "1,000 paths", for a title or a note. */
+export function pathCount({ values }: ValueCube): string {
+  return `${formatNumber(values.length)} ${values.length === 1 ? "path" : "paths"}`;
+}
+
+/** A cube to return. It logs as its size, not as its values. */
+export function newCube({ times, values, today, discounted }: CheckedCube): ValueCube {
+  const cube = { times, values, ...(today !== undefined && { today }), ...(discounted && { discounted }) };
+  return displayed(cube, () => `Value cube (${pathCount(cube)}, to year ${formatNumber(times[times.length - 1], 4)})`);
 }

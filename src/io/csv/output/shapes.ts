@@ -97,6 +97,14 @@ const exposureProfile: Shape = ({ counterparty, times, atDefault, ifAlive }) => 
   );
 };
 
+const exposureMeasures: Shape = ({ times, expected, expectedNegative, potential, effective, ...whole }) => {
+  if (!Array.isArray(times) || !Array.isArray(expectedNegative)) return undefined;
+  const series = Object.entries({ expected, expectedNegative, potential, effective } as Record<string, unknown[]>);
+  return (times as number[]).map((time, k) =>
+    across({ time, ...Object.fromEntries(series.map(([key, list]) => [key, list[k]])), ...whole, notes: undefined }),
+  );
+};
+
 const matrix: Shape = ({ rows, columns, grades, matrix: entries }) => {
   const [from, to] = [rows ?? grades, columns ?? grades];
   if (!Array.isArray(from) || !Array.isArray(to) || !Array.isArray(entries)) return undefined;
@@ -124,6 +132,7 @@ export const SHAPES: readonly Shape[] = [
   seasonedDefaults,
   pnlBounds,
   exposureProfile,
+  exposureMeasures,
   matrix,
   figures,
 ];
