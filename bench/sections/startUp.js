@@ -8,9 +8,9 @@ function secondsOf({ code, cwd }) {
   return Number(execFileSync(process.execPath, ["--input-type=module", "--eval", script], { cwd }));
 }
 
-/** OBLIGOR_BASE names the folder of another built checkout, to compare with. */
+/** EARLIER names the folder of another built checkout, to compare with. */
 export function startUp() {
-  const folders = [fileURLToPath(new URL("../..", import.meta.url)), process.env.OBLIGOR_BASE].filter(Boolean);
+  const folders = [fileURLToPath(new URL("../..", import.meta.url)), process.env.EARLIER].filter(Boolean);
   const runs = [{ code: "" }, ...folders.map((cwd) => ({ code: 'import "obligor";', cwd }))];
   const turns = Array.from({ length: 15 }, () => runs.map(secondsOf));
   const [bare, ...loaded] = runs.map((_, k) => Math.min(...turns.map((turn) => turn[k])));
