@@ -1,6 +1,7 @@
+import { createRng } from "obligor";
 import { readPortfolio } from "obligor/csv";
 import { describe, expect, test } from "vitest";
-import { expectRefusal, frozen } from "../../support.js";
+import { expectRefusal, frozen, range } from "../../support.js";
 import { column, lines } from "./support.js";
 
 const PORTFOLIO = [
@@ -177,4 +178,14 @@ describe("other sources", () => {
     [[], "no rows"],
     [["a,b"], "data[0] must be"],
   ])("%j is refused", (data, message) => expectRefusal(() => readPortfolio(data), message));
+});
+
+test("a number is the double nearest to its digits, however many it has and however it is grouped", () => {
+  const rng = createRng(8);
+  const digits = (most) => range(1 + Math.floor(most * rng.uniform()), () => Math.floor(10 * rng.uniform())).join("");
+  const loans = range(3000, () => [`0.${digits(24)}`, `1${digits(12)}.${digits(8)}`, `${digits(2)}.${digits(18)}`]);
+  const expected = loans.map(([pd, ead, lgd]) => ({ pd: Number(pd), ead: Number(ead), lgd: Number(`${lgd}e-2`) }));
+  const text = ["pd;ead;lgd", ...loans.map(([pd, ead, lgd]) => `${pd};${ead};${lgd}%`)].join("\n");
+  const grouped = text.replaceAll(".", ",").replace(/(?<=;\d*\d)(?=(\d{3})+,)/g, ".");
+  for (const data of [text, grouped]) expect(readPortfolio(data, { totals: "keep" }).portfolio).toEqual(expected);
 });

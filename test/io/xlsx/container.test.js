@@ -124,6 +124,12 @@ test.each([
   ["<row><c><v>1</v></row>", "damaged"],
 ])("the sheet %s is refused", (xml, message) => expectRejection(sheetOf(xml), message));
 
+test("a changed digit fails the checksum", () => {
+  const bytes = Buffer.from(zipped(changed(same), { level: 0 }));
+  bytes[bytes.indexOf("<v>1000") + 3] ^= 2;
+  return expectRejection(readWorkbook(bytes), "checksum");
+});
+
 /** The sheets, or undefined for a refusal. Any other error fails the test. */
 async function unlessRefused(read) {
   try {
@@ -134,18 +140,22 @@ async function unlessRefused(read) {
   }
 }
 
-test.each([0, 6])("at compression %d, a flipped bit in any byte is refused or changes nothing", async (level) => {
-  const bytes = zipped(changed(same), { level });
-  let refused = 0;
-  for (let at = 0; at < bytes.length; at++) {
-    const sheets = await unlessRefused(() => readWorkbook(bytes.with(at, bytes[at] ^ (1 << (at % 8)))));
-    if (sheets) expect(sheets).toEqual({ Loans: CELLS });
-    else refused++;
-  }
-  expect(refused).toBeGreaterThan(bytes.length / 2);
-});
+test.each([0, 6])(
+  "at compression %d, a flipped bit in any byte is refused or changes nothing",
+  { tags: ["long"] },
+  async (level) => {
+    const bytes = zipped(changed(same), { level });
+    let refused = 0;
+    for (let at = 0; at < bytes.length; at++) {
+      const sheets = await unlessRefused(() => readWorkbook(bytes.with(at, bytes[at] ^ (1 << (at % 8)))));
+      if (sheets) expect(sheets).toEqual({ Loans: CELLS });
+      else refused++;
+    }
+    expect(refused).toBeGreaterThan(bytes.length / 2);
+  },
+);
 
-test("parts that are cut and spliced at random end in a result or an InputError", async () => {
+test("parts that are cut and spliced at random end in a result or an InputError", { tags: ["long"] }, async () => {
   const rng = createRng(3);
   const pick = (list) => list[Math.floor(rng.uniform() * list.length)];
   const sound = workbookParts({

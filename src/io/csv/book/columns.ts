@@ -1,7 +1,8 @@
 import { show } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
-import { hasNumber, placeOf, type Table } from "../cells/rows.js";
-import { candidates, findColumns, isShared, onlyColumn, rivalry } from "./headers.js";
+import { cellsIn, hasNumber, placeOf, type Table } from "../cells/rows.js";
+import { columnsNamed } from "../table/columnNamed.js";
+import { candidates, findColumns, isShared, onlyColumn, describeTie } from "./headers.js";
 import { likenessOf, plainlyNames, type PortfolioField, saysExposure } from "./likeness.js";
 import type { ReadPortfolioOptions } from "./options.js";
 
@@ -48,7 +49,7 @@ function matters(table: Table, found: Columns, field: PortfolioField, column: nu
   const used = found.get(field);
   if (used !== undefined && rows.every(({ cells }) => cells[column] === cells[used])) return false;
   if (field === "ead" && used !== undefined) {
-    // Beside a column that is called the exposure, "Collateral amount" is no rival.
+    // Beside a column that is called the exposure, "Collateral amount" is no candidate.
     const [taken, passed] = [table.header.cells[used], table.header.cells[column]];
     if (saysExposure(taken) && !saysExposure(passed) && !plainlyNames(passed, field)) return false;
   }
@@ -63,11 +64,12 @@ function matters(table: Table, found: Columns, field: PortfolioField, column: nu
 export function unusedColumnNotes(table: Table, found: Columns, options: ReadPortfolioOptions): string[] {
   const { columns: map = {}, ratings } = options;
   const { cells } = table.header;
-  const rivals = candidates(cells, "borrower", map);
-  const tie = rivals.length > 1 ? [`No borrowers were read: ${rivalry(table, "borrower", rivals)}`] : [];
+  const tied = candidates(cells, "borrower", map);
+  const tie = tied.length > 1 ? [`No borrowers were read: ${describeTie(table, "borrower", tied)}`] : [];
+  const asked = new Set(Array.from(options.numbers ?? []).flatMap((name) => columnsNamed(cells, name)));
   const notes = unusedColumns(table, found).flatMap((column) => {
     const field = likenessOf(cells[column])?.field;
-    if (!field || rivals.includes(column)) return [];
+    if (!field || tied.includes(column) || asked.has(column)) return [];
     const start = `The column ${show(cells[column])} looks like ${field}, but was not read`;
     if (field === "pd" && ratings) return map.pd === null ? [] : [`${start}: the PDs come from the ratings.`];
     if (map[field] !== undefined || !matters(table, found, field, column, ratings !== undefined)) return [];
@@ -81,5 +83,5 @@ export function unusedColumnNotes(table: Table, found: Columns, options: ReadPor
 export function otherColumnsOf({ header, rows }: Table, found: Columns): Record<string, string[]> {
   const used = new Set([...found].filter(([field]) => !isShared(field)).map(([, column]) => column));
   const others = [...header.cells.entries()].filter(([column, name]) => name !== "" && !used.has(column));
-  return Object.fromEntries(others.map(([column, name]) => [name, rows.map(({ cells }) => cells[column])]));
+  return Object.fromEntries(others.map(([column, name]) => [name, cellsIn({ rows }, column)]));
 }

@@ -1,8 +1,8 @@
 import { show } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
-import { suggest } from "../../../foundation/validation/keys.js";
 import { placeOf, type Table } from "../cells/rows.js";
 import { spellingOf, wordsOf } from "../cells/words.js";
+import { columnsNamed, refuseAbsent } from "../table/columnNamed.js";
 import { likenessOf, plainlyNames, type PortfolioField } from "./likeness.js";
 
 export type { PortfolioField };
@@ -72,15 +72,11 @@ function rank(header: string, field: PortfolioField): number {
 export function candidates(headers: readonly string[], field: PortfolioField, map: ColumnMap): number[] {
   const wanted = map[field];
   if (wanted === null) return [];
-  const same = (a: string, b: string | null): boolean => b !== null && spellingOf(a) === spellingOf(b);
-  const taken = Object.entries(map).filter(([other]) => !isShared(field) && !isShared(other));
-  const ranks = headers.map((header) => {
-    if (wanted !== undefined) {
-      const close = header.toLowerCase() === wanted.trim().toLowerCase();
-      return header === wanted ? 0 : close ? 1 : same(header, wanted) ? 2 : Infinity;
-    }
-    return taken.some(([, name]) => same(header, name)) ? Infinity : rank(header, field);
-  });
+  if (wanted !== undefined) return columnsNamed(headers, wanted);
+  const taken = Object.entries(map).flatMap(([other, name]) =>
+    name && !isShared(field) && !isShared(other) ? spellingOf(name) : [],
+  );
+  const ranks = headers.map((header) => (taken.includes(spellingOf(header)) ? Infinity : rank(header, field)));
   const best = ranks.reduce((a, b) => Math.min(a, b), Infinity);
   return best === Infinity ? [] : [...ranks.keys()].filter((column) => ranks[column] === best);
 }
@@ -97,14 +93,15 @@ export function headerScore(cells: readonly string[], map: ColumnMap): number {
   return new Set(firsts.filter((column) => column >= 0)).size;
 }
 
-export function rivalry({ header }: Table, field: PortfolioField, [first, second]: readonly number[]): string {
+export function describeTie({ header }: Table, field: PortfolioField, [first, second]: readonly number[]): string {
   const both = `columns ${first + 1} (${show(header.cells[first])}) and ${second + 1} (${show(header.cells[second])})`;
   return `${both} could each be ${field}. Rename one, or choose with columns.${field}.`;
 }
 
 /** The one column among `columns`, if there is any. */
 export function onlyColumn(table: Table, field: PortfolioField, columns: readonly number[]): number | undefined {
-  if (columns.length > 1) throw new InputError(`${placeOf(table, table.header)}: ${rivalry(table, field, columns)}`);
+  if (columns.length > 1)
+    throw new InputError(`${placeOf(table, table.header)}: ${describeTie(table, field, columns)}`);
   return columns[0];
 }
 
@@ -113,11 +110,7 @@ export function findColumns(table: Table, map: ColumnMap): Map<PortfolioField, n
   const columns = new Map<PortfolioField, number>();
   for (const field of FIELDS) {
     const [found, wanted] = [candidates(table.header.cells, field, map), map[field]];
-    if (found.length === 0 && typeof wanted === "string") {
-      const [start, { cells }] = [placeOf(table, table.header), table.header];
-      const hint = suggest(wanted.trim(), cells) || `It has ${cells.map(show).join(", ")}.`;
-      throw new InputError(`${start} has no column ${show(wanted)}, which columns.${field} names. ${hint}`);
-    }
+    if (found.length === 0 && typeof wanted === "string") refuseAbsent(table, wanted, `columns.${field}`);
     // A book can be read without these, so a tie between their columns is settled later, if it matters.
     if (found.length > 1 && isShared(field) && wanted === undefined) continue;
     const column = onlyColumn(table, field, found);

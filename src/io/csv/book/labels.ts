@@ -1,15 +1,26 @@
 import { refuse, show } from "../../../foundation/validation/checks.js";
 import { refuseCell } from "../cells/decimalMark.js";
-import { lineOf, placeOf, type Row, type Table } from "../cells/rows.js";
+import { firstAlike } from "../cells/repeats.js";
+import { cellsIn, lineOf, placeOf, type Table } from "../cells/rows.js";
 import { spellingOf } from "../cells/words.js";
 
 const DITTO =
   /^(-? ?(["“”„″〃»]+|''|’’|,,|\/\/|\^+|↑) ?-?|d[ie]tt?o\.?|do\.|dto\.?|desgl\.?|s\. ?o\.|idem|id\.|ibid\.?|(same )?as above|same|同上)$/i;
 const PLACEHOLDER = /^(|[-–—?.]+|0|#?n\/a|n\.a\.?|NA|NaN|null|none|unknown|tbd|various|\(blank\)|#[\w/]+[!?]|#NV)$/i;
 
-function labelAt(table: Table, row: Row, column: number): string {
-  if (DITTO.test(row.cells[column])) refuseCell(table, row, column, "is a ditto mark. Write the value in every row.");
-  return row.cells[column];
+/** A column of names, the place where each is first used, and those that may differ only in spelling. */
+function namesIn(table: Table, column: number): { names: string[]; firsts: number[]; alike: Set<string> } {
+  const names = cellsIn(table, column);
+  const first = firstAlike(names);
+  const firsts: number[] = [];
+  const alike = new Set<string>();
+  names.forEach((name, i) => {
+    if (first[i] !== i && (names[first[i]] === name || alike.has(name))) return;
+    if (DITTO.test(name)) refuseCell(table, table.rows[i], column, "is a ditto mark. Write the value in every row.");
+    if (first[i] !== i) alike.add(names[first[i]]).add(name);
+    firsts.push(i);
+  });
+  return { names, firsts, alike };
 }
 
 /** One name under two spellings would be two factors or two borrowers, and would understate the risk. */
@@ -25,36 +36,31 @@ function likeNameNotes(plural: string, names: Set<string>): string[] {
 }
 
 export function readSectors(table: Table, column: number, notes: string[]): string[] {
-  const sectors = table.rows.map(
-    (row) => labelAt(table, row, column) || refuse(placeOf(table, row, column), "a sector's name", ""),
-  );
-  const distinct = new Set(sectors);
+  const { names: sectors, firsts, alike } = namesIn(table, column);
+  const place = (i: number): string => placeOf(table, table.rows[i], column);
+  for (const i of firsts) if (sectors[i] === "") refuse(place(i), "a sector's name", "");
   // "NA" is also North America, and 0 may be a code.
-  const unknown = [...distinct].find((sector) => PLACEHOLDER.test(sector) && !/^(0|NA)$/.test(sector));
-  if (unknown) {
-    const place = placeOf(table, table.rows[sectors.indexOf(unknown)], column);
-    notes.push(`${place}: ${show(unknown)} counts as a sector of its own.`);
-  }
-  notes.push(...likeNameNotes("sectors", distinct));
+  const unknown = firsts.find((i) => PLACEHOLDER.test(sectors[i]) && !/^(0|NA)$/.test(sectors[i]));
+  if (unknown !== undefined) notes.push(`${place(unknown)}: ${show(sectors[unknown])} counts as a sector of its own.`);
+  notes.push(...likeNameNotes("sectors", alike));
   return sectors;
 }
 
 /** Rows that name no borrower must not become one large borrower, so each gets a key to itself. */
 export function readBorrowers(table: Table, column: number, notes: string[]): string[] {
-  const borrowers = table.rows.map((row) => labelAt(table, row, column));
-  const names = new Set(borrowers);
-  notes.push(...likeNameNotes("borrowers", names));
+  const { names: borrowers, firsts, alike } = namesIn(table, column);
+  notes.push(...likeNameNotes("borrowers", alike));
   // Where borrowers are numbered, 0 is one of them.
-  const nameless = [...borrowers.keys()].filter((i) => borrowers[i] !== "0" && PLACEHOLDER.test(borrowers[i]));
+  const isNameless = (i: number): boolean => borrowers[i] !== "0" && PLACEHOLDER.test(borrowers[i]);
+  if (!firsts.some(isNameless)) return borrowers;
+  const [names, nameless] = [new Set(borrowers), [...borrowers.keys()].filter(isNameless)];
   for (const i of nameless) {
     let key = `#${i}`;
     while (names.has(key)) key += "#";
     borrowers[i] = key;
   }
-  if (nameless.length > 0) {
-    const place = placeOf(table, table.rows[nameless[0]], column);
-    notes.push(`${place} names no borrower. Each such row, ${nameless.length} in all, defaults on its own.`);
-  }
+  const place = placeOf(table, table.rows[nameless[0]], column);
+  notes.push(`${place} names no borrower. Each such row, ${nameless.length} in all, defaults on its own.`);
   return borrowers;
 }
 
@@ -80,11 +86,16 @@ export function readGrades(table: Table, column: number, ratings: Readonly<Recor
 }
 
 export function repeatedIdNotes(table: Table, column: number, hasBorrowers: boolean): string[] {
-  const lines = new Map<string, number>();
-  for (const row of table.rows) {
-    const [id, first] = [row.cells[column], lines.get(row.cells[column])];
-    lines.set(id, row.line);
-    if (!id || !first) continue;
+  const ids = cellsIn(table, column);
+  const alike = firstAlike(ids);
+  const places = new Map<string, number>();
+  for (let i = 0; i < ids.length; i++) {
+    if (alike[i] === i || ids[i] === "") continue;
+    const [id, row] = [ids[i], table.rows[i]];
+    const earlier = ids[alike[i]] === id ? alike[i] : places.get(id);
+    places.set(id, i);
+    if (earlier === undefined) continue;
+    const first = table.rows[earlier].line;
     const both = lineOf(table, row).replace(" ", `s ${first} and `);
     return [`The id ${show(id)} is on ${both}. ${hasBorrowers ? "Both count." : "Each row defaults on its own."}`];
   }

@@ -38,7 +38,7 @@ const REMARKS = /* @__PURE__ */ anyOf(`date type class model version source meth
   country region currency ccy comment outlook agency rank segment city address rating grade`);
 
 /** Words that leave a field's meaning as it is. */
-const HARMLESS =
+const NEUTRAL_WORDS =
   /* @__PURE__ */ anyOf(`expected estimated mean average avg annual current total final rate of the in as en
   ttc pit downturn dt irb basel regulatory internal (19|20)\\d\\d fractions? decimals?
   pct perc percent percentage per cent mil(le?)? promille permille prozent bps? basis points? usd eur gbp chf`);
@@ -56,9 +56,9 @@ const NAMING = /* @__PURE__ */ anyOf(
   "id identifier name code key ref reference number no nr lei group parent legal short",
 );
 
-function withoutHarmless(words: readonly string[]): string[] {
+function withoutNeutralWords(words: readonly string[]): string[] {
   const rest = words.join(" ").replace(YEAR, "").split(" ");
-  return rest.filter((word) => word !== "" && !HARMLESS.test(word));
+  return rest.filter((word) => word !== "" && !NEUTRAL_WORDS.test(word));
 }
 
 /** The words of a header, with those such as "pd1y" cut where letters meet digits. */
@@ -87,14 +87,14 @@ export function plainlyNames(header: string, field: PortfolioField): boolean {
   const likeness = likenessOf(header);
   if (likeness?.field !== field) return false;
   // Whatever kind of rating it is, its grades will be checked against the table of PDs.
-  return field === "rating" || withoutHarmless(likeness.rest).length === 0;
+  return field === "rating" || withoutNeutralWords(likeness.rest).length === 0;
 }
 
 /** The part of a header in brackets, if it is not known to be harmless. */
-export function strangeBrackets(header: string): string | undefined {
+export function unknownBrackets(header: string): string | undefined {
   const [inside] = /\(.*\)|\[.*\]/s.exec(header.slice(0, 200)) ?? [];
   if (!inside || likenessOf(inside)?.rest.length === 0) return undefined;
-  return withoutHarmless(piecesOf(inside)).every((word) => ORIGINS.test(word)) ? undefined : inside;
+  return withoutNeutralWords(piecesOf(inside)).every((word) => ORIGINS.test(word)) ? undefined : inside;
 }
 
 /** Whether a header says "exposure" or "EAD", and not just "amount" or "balance". */

@@ -1,5 +1,7 @@
 import {
   checkId,
+  checkIds,
+  checkList,
   checkNumber,
   checkObject,
   FRACTION,
@@ -32,12 +34,14 @@ export interface ReadPortfolioOptions extends TextOptions {
   >;
   /** The PD of each grade, as a fraction. PDs then come from the rating column, whatever its case and spaces. */
   readonly ratings?: Readonly<Record<string, number>>;
+  /** The headers of further columns to read as numbers, such as factor loadings. They come back in `numbers`. */
+  readonly numbers?: readonly string[];
   /** What to do with a row that seems to be a total of others: `"refuse"`, the default, or `"keep"` it as an obligor. */
   readonly totals?: "refuse" | "keep";
 }
 
 export function checkOptions(options: ReadPortfolioOptions): void {
-  checkKeys(options, ["columns", "defaults", "units", "ratings", "totals", ...TEXT_KEYS], "readPortfolio");
+  checkKeys(options, ["columns", "defaults", "units", "ratings", "numbers", "totals", ...TEXT_KEYS], "readPortfolio");
   const { columns = {}, defaults = {}, units = {}, ratings, totals = "refuse" } = options;
   checkKeys(columns, FIELDS, "columns");
   for (const field of FIELDS) checkId(columns[field] ?? field, `columns.${field}`);
@@ -50,6 +54,7 @@ export function checkOptions(options: ReadPortfolioOptions): void {
   checkKeys(units, FRACTIONS, "units");
   for (const field of FRACTIONS) checkChoice(units[field] ?? "bp", Object.keys(POWERS), `units.${field}`);
   checkChoice(totals, ["refuse", "keep"], "totals");
+  if (options.numbers !== undefined) checkIds(checkList(options.numbers, "numbers"), (k) => `numbers[${k}]`);
   checkTextOptions(options);
   if (ratings === undefined) return;
   checkObject(ratings, "ratings");

@@ -3,8 +3,9 @@ import { displayed } from "../../../foundation/display/hooks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { checkLgd } from "../../../parts/severity/checks.js";
 import type { Lgd, Obligor } from "../../../parts/severity/obligor.js";
-import { findDecimalMark } from "../cells/decimalMark.js";
-import { placeOf, type TitledTable } from "../cells/rows.js";
+import { decimalMarks } from "../cells/decimalMark.js";
+import type { DecimalMark } from "../cells/numerals.js";
+import { cellsIn, placeOf, type TitledTable } from "../cells/rows.js";
 import { openSource, type TableData } from "../cells/source.js";
 import { currencyNotes, readAmounts, unitColumnNotes } from "./amounts.js";
 import { chooseColumns, type Columns, otherColumnsOf, unusedColumnNotes } from "./columns.js";
@@ -13,8 +14,10 @@ import { FRACTIONS, headerScore } from "./headers.js";
 import { readBorrowers, readGrades, readSectors, repeatedIdNotes } from "./labels.js";
 import type { PortfolioField } from "./likeness.js";
 import { checkOptions, type ReadPortfolioOptions } from "./options.js";
-import { readTable } from "./table.js";
-import { checkTotals } from "./totals.js";
+import { readOtherNumbers } from "./otherNumbers.js";
+import { columnNamed } from "../table/columnNamed.js";
+import { readTable } from "../table/readTable.js";
+import { checkTotals } from "../totals/checkTotals.js";
 
 /** What a portfolio file holds. Every list is in the order of its rows. */
 export interface PortfolioFile {
@@ -32,42 +35,48 @@ export interface PortfolioFile {
   readonly columns: Partial<Record<PortfolioField, string>>;
   /** The text of every other column, and of those of ratings and borrowers, by header: for labels, filters and groups. */
   readonly otherColumns: Record<string, string[]>;
+  /** The columns that the option `numbers` names, by those names. Percents are fractions. */
+  readonly numbers?: Record<string, number[]>;
   /** What a careful user would want to know, such as an id that appears twice. */
   readonly notes: string[];
 }
 
 type NumberColumns = Partial<Record<PortfolioField, number[]>>;
 
+/** The numbers of each field, and of each further column that the caller names. */
 function readNumbers(
   table: TitledTable,
   found: Columns,
   options: ReadPortfolioOptions,
   notes: string[],
-): NumberColumns {
+): [NumberColumns, PortfolioFile["numbers"]] {
   const { decimal, units = {}, totals } = options;
+  const others = Array.from(options.numbers ?? [], (name) => [name, columnNamed(table, name, "numbers")] as const);
   const numeric = (["ead", ...FRACTIONS] as const).flatMap((field) => found.get(field) ?? []);
-  const mark =
-    decimal ??
-    findDecimalMark(
-      table,
-      numeric.sort((a, b) => a - b),
-    );
+  const marks = decimalMarks(table, [...numeric, ...others.map(([, column]) => column)], decimal);
+  const markOf = (column: number): DecimalMark => marks.get(column) as DecimalMark;
   const numbers: NumberColumns = {};
   const eadColumn = found.get("ead");
   // Totals come first, as their other cells are often empty, and that is not what is wrong with them.
-  if (eadColumn !== undefined) numbers.ead = readAmounts(table, eadColumn, mark, !decimal, notes);
+  if (eadColumn !== undefined) {
+    const source = table.joined?.[eadColumn]?.table;
+    const given = source ? source.decimal : (table.decimal ?? decimal);
+    numbers.ead = readAmounts(table, eadColumn, markOf(eadColumn), !given, notes);
+  }
   if (totals !== "keep") checkTotals(table, found, numbers.ead ?? table.rows.map(() => 0), notes);
   for (const field of FRACTIONS) {
     const column = found.get(field);
-    if (column !== undefined) numbers[field] = readFractions(table, field, column, { mark, unit: units[field] }, notes);
+    if (column !== undefined)
+      numbers[field] = readFractions(table, field, column, { mark: markOf(column), unit: units[field] }, notes);
   }
-  return numbers;
+  const named = others.map(([name, column]) => [name, readOtherNumbers(table, column, markOf(column))] as const);
+  return [numbers, options.numbers && Object.fromEntries(named)];
 }
 
 /**
- * Reads a portfolio from a CSV file as people and spreadsheets save them, from a sheet of a workbook, or from records.
- * It needs columns for PD or rating, for exposure, and for LGD or recovery. Amounts stay in the file's own unit. What
- * could be read in more than one way is named in `notes`.
+ * Reads a portfolio from a CSV file as people and spreadsheets save them, from a sheet of a workbook, from records, or
+ * from `joinTables`. It needs columns for PD or rating, for exposure, and for LGD or recovery. Amounts stay in the
+ * file's own unit. What could be read in more than one way is named in `notes`.
  *
  * @throws `InputError` for anything ambiguous or broken, naming the line and the column. No row is dropped.
  * @example
@@ -82,10 +91,15 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
   const { columns: map = {}, defaults = {}, ratings: pdOf } = options;
   const notes: string[] = [];
   const source = openSource(data, options.encoding, notes);
-  const table = readTable(source, options.delimiter, (cells) => headerScore(cells, map), notes);
+  const score = (cells: string[]): number => headerScore(cells, map);
+  const table = readTable(
+    source,
+    { delimiter: options.delimiter, score, expected: "with columns such as pd, ead and lgd" },
+    notes,
+  );
   const { header, rows } = table;
   const found = chooseColumns(table, options);
-  const numbers = readNumbers(table, found, options, notes);
+  const [numbers, others] = readNumbers(table, found, options, notes);
   const place = (i: number, field: PortfolioField): string => placeOf(table, rows[i], found.get(field) ?? 0);
   const read = <T>(field: PortfolioField, reader: (column: number) => T): T | undefined =>
     found.has(field) ? reader(found.get(field) as number) : undefined;
@@ -97,7 +111,7 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
     convert: (x: number) => number,
   ): number[] | undefined => {
     // Rounding makes a recovery of 0.55 the same LGD as 0.45 is.
-    const [direct, derived] = [numbers[field], numbers[other]?.map((x) => Number(convert(x).toFixed(15)))];
+    const [direct, derived] = [numbers[field], numbers[other]?.map((x) => Math.round(convert(x) * 1e15) / 1e15)];
     if (!direct || !derived || !map[field] !== !map[other]) return map[other] ? derived : (direct ?? derived);
     const i = direct.findIndex((value, row) => Math.abs(value - derived[row]) > 1e-4);
     if (i < 0) return direct;
@@ -109,9 +123,7 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
     either("correlation", "loading", (loading) => loading * loading) ??
     (defaults.correlation === undefined ? undefined : rows.map(() => defaults.correlation as number));
 
-  const ratings = read("rating", (column) =>
-    pdOf ? readGrades(table, column, pdOf) : rows.map(({ cells }) => cells[column]),
-  );
+  const ratings = read("rating", (column) => (pdOf ? readGrades(table, column, pdOf) : cellsIn(table, column)));
   const pd = pdOf ? ratings?.map((grade) => pdOf[grade]) : numbers.pd;
 
   const idColumn = found.get("id");
@@ -119,14 +131,13 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
     notes.push(...repeatedIdNotes(table, idColumn, found.has("borrower")));
   }
   const portfolio = rows.map(({ cells }, i) => {
-    const [mean, sd] = [lgd?.[i] ?? (defaults.lgd as Lgd), numbers.lgdSd?.[i]];
-    const random = sd === undefined ? mean : { mean: typeof mean === "number" ? mean : mean.mean, sd };
-    const figures: Obligor & { readonly ead: number } = {
-      pd: pd?.[i] ?? (defaults.pd as number),
-      ead: numbers.ead?.[i] ?? (defaults.ead as number),
-      lgd: checkLgd(random, () => () => place(i, "lgdSd")),
-    };
-    return idColumn !== undefined && cells[idColumn] !== "" ? { id: cells[idColumn], ...figures } : figures;
+    const mean = lgd?.[i] ?? (defaults.lgd as Lgd);
+    const random = numbers.lgdSd ? { mean: typeof mean === "number" ? mean : mean.mean, sd: numbers.lgdSd[i] } : mean;
+    const checked = typeof random === "number" ? random : checkLgd(random, () => () => place(i, "lgdSd"));
+    const chance = pd?.[i] ?? (defaults.pd as number);
+    const ead = numbers.ead?.[i] ?? (defaults.ead as number);
+    const id = idColumn === undefined ? "" : cells[idColumn];
+    return id === "" ? { pd: chance, ead, lgd: checked } : { id, pd: chance, ead, lgd: checked };
   });
   const sectors = read("sector", (column) => readSectors(table, column, notes));
   const borrowers = read("borrower", (column) => readBorrowers(table, column, notes));
@@ -140,6 +151,7 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
     ...(ratings && { ratings }),
     columns: Object.fromEntries([...found].map(([field, column]) => [field, header.cells[column]])),
     otherColumns: otherColumnsOf(table, found),
+    ...(others && { numbers: others }),
     notes,
   };
   const summary = `PortfolioFile (${formatNumber(rows.length)} obligors; read ${[...found.keys()].join(", ")})`;

@@ -69,9 +69,8 @@ export function decode(data: string | Uint8Array, encoding: string | undefined, 
     const hint = typeof data === "string" ? "Pass the file's bytes, not a string." : "Save it as CSV in UTF-8.";
     throw new InputError(`The file holds zero bytes, so it is not text in an encoding that is known. ${hint}`);
   }
-  const end = text.endsWith("\x1a") ? -1 : undefined;
-  return text
-    .slice(0, end)
-    .replace(/^\ufeff+/, "")
-    .replace(/\r+\n|[\r\x85\u2028]/g, "\n");
+  const body = text.slice(0, text.endsWith("\x1a") ? -1 : undefined).replace(/^\ufeff+/, "");
+  return ["\r", "\x85", "\u2028"].some((end) => body.includes(end))
+    ? body.replace(/\r+\n|[\r\x85\u2028]/g, "\n")
+    : body;
 }

@@ -81,6 +81,6 @@ export function valueOf({ digits, exponent }: Numeral, mark: DecimalMark, power:
 }
 
 /** Whether the cell is one number with a decimal point and another with a decimal comma, as 1.234 is. */
-export function isTwoFaced({ digits }: Numeral): boolean {
+export function isAmbiguous({ digits }: Numeral): boolean {
   return digits["."] !== undefined && digits[","] !== undefined && digits["."] !== digits[","];
 }

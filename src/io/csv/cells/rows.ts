@@ -1,6 +1,6 @@
 import { show } from "../../../foundation/validation/checks.js";
 import type { Details } from "./details.js";
-import { type Numeral, numeralOf, readNumeral, valueOf } from "./numerals.js";
+import { type DecimalMark, type Numeral, numeralOf, readNumeral, valueOf } from "./numerals.js";
 import { isCurrency } from "./units.js";
 
 /** What a workbook, a database or a data frame holds in one place. `null` and `undefined` are empty. */
@@ -26,6 +26,19 @@ export interface Table {
   readonly rows: Row[];
   /** Absent unless the source is text. */
   readonly delimiter?: string;
+  /** The decimal mark, if the caller gave one when the table was joined. */
+  readonly decimal?: DecimalMark;
+  /** For each column that came from another table, its source. */
+  readonly joined?: readonly (JoinedColumn | undefined)[];
+}
+
+/** A column of another table, which has its own decimal mark, titles and line numbers. */
+export interface JoinedColumn {
+  readonly name: string;
+  readonly table: TitledTable;
+  readonly column: number;
+  /** That table's row for each of this one's, by line. */
+  readonly matches: ReadonlyMap<number, Row>;
 }
 
 /** A table, and the rows above its header. */
@@ -33,14 +46,26 @@ export interface TitledTable extends Table {
   readonly titles: Row[];
 }
 
+/** Whether a cell starts and ends in a visible ASCII character, and does not start with "=". */
+function isTrimmed(cell: string): boolean {
+  const first = cell.charCodeAt(0);
+  const last = cell.charCodeAt(cell.length - 1);
+  return first > 32 && first < 127 && first !== 61 && last > 32 && last < 127;
+}
+
 /** Trims a cell, and unwraps the ="007" in which spreadsheets keep leading zeros. */
 export function clean(cell: string): string {
+  if (isTrimmed(cell) && !/[\u200b\ufeff]/.test(cell)) return cell;
   const text = cell.replace(/[\u200b\ufeff]/g, "").trim();
   return /^="[^"]*"$/.test(text) ? text.slice(2, -1) : text;
 }
 
 export function isFilled({ cells }: Row): boolean {
-  return cells.some((cell) => cell !== "");
+  return Boolean(cells[0]) || cells.some((cell) => cell !== "");
+}
+
+export function cellsIn({ rows }: Pick<Table, "rows">, column: number): string[] {
+  return rows.map(({ cells }) => cells[column]);
 }
 
 export function numeralIn({ cells, values, details }: Row, column: number): Numeral | undefined {
@@ -76,7 +101,10 @@ export function lineOf({ noun }: Pick<Table, "noun">, { line }: Row): string {
 }
 
 /** Names a row or one of its cells, for the start of a message. */
-export function placeOf(table: Pick<Table, "noun" | "header">, row: Row, column?: number): string {
+export function placeOf(table: Pick<Table, "noun" | "header" | "joined">, row: Row, column?: number): string {
+  const source = table.joined?.[column ?? -1];
+  const match = source?.matches.get(row.line);
+  if (source && match) return `In ${source.name}: ${placeOf(source.table, match, source.column)}`;
   const start = lineOf(table, row).replace(/^./, (letter) => letter.toUpperCase());
   if (column === undefined) return start;
   return `${start}, column ${table.header.cells[column] ? show(table.header.cells[column]) : column + 1}`;

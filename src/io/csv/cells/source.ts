@@ -3,13 +3,34 @@ import { InputError } from "../../../foundation/validation/errors.js";
 import { checkChoice } from "../../../foundation/validation/keys.js";
 import { decode } from "./decode.js";
 import { detailsOf } from "./details.js";
-import { type Cell, clean, isFilled, type Row, type RowNoun } from "./rows.js";
+import { type Cell, clean, isFilled, type Row, type RowNoun, type TitledTable } from "./rows.js";
 
 /**
  * A table in any of its usual forms: the text or bytes of a CSV file; rows of cells, such as a sheet from
- * `readWorkbook`; or records, such as a database or a data frame gives, whose keys are the headers.
+ * `readWorkbook`; or records, such as a database or a data frame gives, whose keys are the headers; or the result
+ * of `joinTables`.
  */
-export type TableData = string | Uint8Array | ArrayBuffer | readonly (readonly Cell[])[] | readonly object[];
+export type TableData =
+  string | Uint8Array | ArrayBuffer | readonly (readonly Cell[])[] | readonly object[] | JoinedTable;
+
+/** A book's table with the columns of further tables. Give it to `readPortfolio` itself, and not a copy of it. */
+export interface JoinedTable {
+  /** The book's headers, and then those that were added. */
+  readonly header: readonly string[];
+  /** The text of each of the book's rows, in its order. */
+  readonly rows: readonly (readonly string[])[];
+  /** What a careful user would want to know, such as keys that were not used. `readPortfolio` repeats them. */
+  readonly notes: readonly string[];
+}
+
+/** The key under which a joined table keeps what its text does not say. It is the same in both builds. */
+const TABLE = /* @__PURE__ */ Symbol.for("obligor.table");
+
+export function asSource(table: TitledTable, notes: readonly string[]): JoinedTable {
+  // The lists are frozen, since a change to them would not reach the table.
+  const [header, ...rows] = [table.header, ...table.rows].map(({ cells }) => Object.freeze(cells));
+  return Object.defineProperty({ header, rows: Object.freeze(rows), notes }, TABLE, { value: table });
+}
 
 /** The options that settle what a file's text leaves open. */
 export interface TextOptions {
@@ -33,9 +54,11 @@ export function checkTextOptions({ decimal = ".", delimiter = ",", encoding }: T
 export interface Grid {
   readonly noun: RowNoun;
   readonly rows: Row[];
+  /** The table, if its header is already known. */
+  readonly table?: TitledTable;
 }
 
-function textOf(value: unknown): string {
+export function textOf(value: unknown): string {
   if (value === null || value === undefined) return "";
   if (value instanceof Date) return (value.toJSON() ?? "").replace("T00:00:00.000Z", "");
   // Database drivers give decimals and ids as objects that print themselves. Plain objects and lists are no numbers.
@@ -79,6 +102,11 @@ function gridOf(list: readonly unknown[]): Grid {
 /** The data as text that is still to be split, or as rows. */
 export function openSource(data: TableData, encoding: string | undefined, notes: string[]): string | Grid {
   if (Array.isArray(data)) return gridOf(data);
+  const table = (data as { [TABLE]?: TitledTable } | undefined)?.[TABLE];
+  if (table) {
+    notes.push(...(data as JoinedTable).notes);
+    return { noun: table.noun, rows: [table.header, ...table.rows], table };
+  }
   const text = decode(typeof data === "string" ? data : bytesOf(data, "data", SOURCES), encoding, notes);
   if (text.trim() === "") throw new InputError("The file is empty.");
   return text;

@@ -2,7 +2,7 @@ import { sum } from "../../../foundation/numerics/vectors.js";
 import { show } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { hasNumber, lineOf, placeOf, roughValueIn, type Row } from "../cells/rows.js";
-import { totalSubject } from "../cells/totalLabels.js";
+import { whatIsTotalled } from "../totals/totalWords.js";
 import { spellingOf } from "../cells/words.js";
 import type { Layout } from "./layout.js";
 
@@ -25,9 +25,9 @@ function withoutTotals(layout: Layout, notes: string[]): Layout {
   const [row, column] = [rows[rows.length - 1], columns[columns.length - 1]];
   if (rows.length < 2 || columns.length < 2) return layout;
   const numbers = rows.map((each) => columns.map((k) => roughValueIn(each, k)));
-  const beside = totalSubject(header.cells[column] ?? "") === "" || endInSums(numbers);
+  const beside = whatIsTotalled(header.cells[column] ?? "") === "" || endInSums(numbers);
   const below =
-    totalSubject(row.cells[labelColumn] ?? "") === "" ||
+    whatIsTotalled(row.cells[labelColumn] ?? "") === "" ||
     endInSums(columns.map((_, j) => numbers.map((each) => each[j])));
   if (below && beside && /^1(00)?([.,]0*)? ?%?$/.test(row.cells[column] ?? "")) return layout;
   if (below) notes.push(`${placeOf(layout, row)}, ${show(row.cells[labelColumn])}, was left out as a row of totals.`);

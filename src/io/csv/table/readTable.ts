@@ -6,15 +6,27 @@ import { DELIMITERS, refuseBrokenQuotes, split } from "../cells/split.js";
 import { type Score, withWholeHeader } from "./twoRowHeader.js";
 
 /** The header must be among this many first lines. */
-const HEADER_REACH = 100;
+const HEADER_LINES = 100;
 
-function refuseHeadless(first: string, hint = "Add one, or name the columns with the columns option."): never {
-  throw new InputError(`${first}, and no header with columns such as pd, ead and lgd follows. ${hint}`);
+/** How to find a table's header. */
+export interface HeaderSearch {
+  readonly delimiter: string | undefined;
+  readonly score: Score;
+  /** Completes "no header ...", for a refusal. */
+  readonly expected: string;
+}
+
+function refuseHeadless(
+  first: string,
+  expected: string,
+  hint = "Add one, or name the columns with the columns option.",
+): never {
+  throw new InputError(`${first}, and no header ${expected} follows. ${hint}`);
 }
 
 /** The header is the early line that, under some delimiter, scores best. */
-function tableOfText(text: string, given: string | undefined, score: Score): TitledTable {
-  const head = text.split("\n", HEADER_REACH);
+function tableOfText(text: string, { delimiter: given, score, expected }: HeaderSearch): TitledTable {
+  const head = text.split("\n", HEADER_LINES);
   const delimiters = given ? [given] : DELIMITERS;
   let best = { score: 0, index: 0, delimiter: "" };
   head.forEach((line, index) => {
@@ -28,12 +40,17 @@ function tableOfText(text: string, given: string | undefined, score: Score): Tit
   });
   if (best.score === 0) {
     const named = head.length === 1 && /\.(csv|txt|tsv|xlsx)$/i.test(text);
-    refuseHeadless(`Line 1 is ${show(head[0])}`, named ? "Pass the file's contents, not its name." : undefined);
+    refuseHeadless(
+      `Line 1 is ${show(head[0])}`,
+      expected,
+      named ? "Pass the file's contents, not its name." : undefined,
+    );
   }
   const { index, delimiter } = best;
   const offset = head.slice(0, index).reduce((total, line) => total + line.length + 1, 0);
   const parsed = split(text.slice(offset), delimiter, index + 1);
-  const [header, ...rows] = parsed.rows.filter(isFilled);
+  const rows = parsed.rows.filter(isFilled);
+  const header = rows.shift() as Row;
   refuseBrokenQuotes(parsed, header);
   // What lies above may be another table, with a delimiter of its own.
   const titles = head.slice(0, index).flatMap((line, i) => {
@@ -43,17 +60,23 @@ function tableOfText(text: string, given: string | undefined, score: Score): Tit
   return { noun: "Line", titles: titles.filter(isFilled), header, rows, delimiter };
 }
 
-function tableOfGrid({ noun, rows }: Grid, score: Score): TitledTable {
+function tableOfGrid({ noun, rows }: Grid, { score, expected }: HeaderSearch): TitledTable {
   if (rows.length === 0) throw new InputError("The data is empty.");
-  const scores = noun === "Record" ? [1] : rows.slice(0, HEADER_REACH).map(({ cells }) => score(cells));
+  const scores = noun === "Record" ? [1] : rows.slice(0, HEADER_LINES).map(({ cells }) => score(cells));
   const index = scores.indexOf(Math.max(...scores));
-  if (scores[index] === 0) refuseHeadless(`Row ${rows[0].line} starts with ${show(rows[0].cells.find(Boolean))}`);
+  if (scores[index] === 0)
+    refuseHeadless(`Row ${rows[0].line} starts with ${show(rows[0].cells.find(Boolean))}`, expected);
   return { noun, titles: rows.slice(0, index), header: rows[index], rows: rows.slice(index + 1) };
 }
 
 function refuseSecondTable(table: Table, first: Row, second: Row): never {
   const fix = "Keep one table to a file, under one header.";
   throw new InputError(`${placeOf(table, second)} is a second header, after that on ${lineOf(table, first)}. ${fix}`);
+}
+
+/** Whether a cell has a digit and no letter. Figures mostly stand on the right, so the search starts there. */
+function hasFigure(cells: readonly string[]): boolean {
+  return cells.findLastIndex((cell) => /^[^\p{L}\d]*\d\P{L}*$/u.test(cell)) >= 0;
 }
 
 /** Only the table under the header is read, so there must be no other, above it or below. */
@@ -70,15 +93,15 @@ function checkAlone(table: TitledTable, score: Score, notes: string[]): void {
     row !== undefined && countNumerals(row) === 0 && row.cells.filter(Boolean).length > 1 && score(row.cells) > 0;
   const figures = titles.find((row, i) => countNumerals(row) >= (heads(titles[i - 1]) ? 1 : 2));
   if (figures) notes.push(`${placeOf(table, figures)} has numbers, but is above the header, and was not read.`);
-  const wordy = rows.filter(({ cells }) => !cells.some((cell) => /^[^\p{L}]*\d[^\p{L}]*$/u.test(cell)));
-  const second = wordy
-    .slice(0, HEADER_REACH)
+  const numberless = rows.filter(({ cells }) => !hasFigure(cells));
+  const second = numberless
+    .slice(0, HEADER_LINES)
     .find((row) => isHeader(row) && 2 * score(row.cells) > score(header.cells));
   if (second) refuseSecondTable(table, header, second);
 }
 
 /** A row of another length than the header has lost or gained a delimiter, and its cells may have moved. */
-function checkWidths(table: Table): void {
+export function checkWidths(table: Table): void {
   const { header, rows, delimiter } = table;
   const width = header.cells.findLastIndex((cell) => cell !== "") + 1;
   // Empty cells at the end are padding, unless they could be the last column's own blanks, pushed along.
@@ -97,14 +120,13 @@ function checkWidths(table: Table): void {
 }
 
 /** Finds the header and the rows under it. */
-export function readTable(
-  source: string | Grid,
-  delimiter: string | undefined,
-  score: Score,
-  notes: string[],
-): TitledTable {
-  const found = typeof source === "string" ? tableOfText(source, delimiter, score) : tableOfGrid(source, score);
-  const table = withWholeHeader(found, score);
+export function readTable(source: string | Grid, search: HeaderSearch, notes: string[]): TitledTable {
+  if (typeof source !== "string" && source.table) return source.table;
+  const { score } = search;
+  const table = withWholeHeader(
+    typeof source === "string" ? tableOfText(source, search) : tableOfGrid(source, search),
+    score,
+  );
   if (table.rows.length === 0) {
     throw new InputError(`The file has a header on ${lineOf(table, table.header)}, but no rows below it.`);
   }

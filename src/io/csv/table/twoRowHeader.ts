@@ -57,7 +57,7 @@ export function withWholeHeader(table: TitledTable, score: Score): TitledTable {
   const isTitle = headings === 1 && above.cells.findIndex(Boolean) <= header.cells.findIndex(Boolean);
   const grouped = !isTitle && (fillsGap || isMerged(header, "above") || isMerged(above, "left"));
   if (score(cells) < own + (grouped ? 0 : 1)) return table;
-  // Where the file does not say which columns a heading spans, its unit stays in doubt for the others, as a title's is.
+  // Where the file does not say which columns a heading spans, its unit stays unclear for the others, as a title's is.
   return {
     ...table,
     titles: isMerged(above, "left") ? titles.slice(0, -1) : titles,

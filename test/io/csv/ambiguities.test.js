@@ -170,7 +170,7 @@ test.each([
   expect(notes).toEqual([]);
 });
 
-test("an option settles a doubt", () => {
+test("an option settles an ambiguity", () => {
   const options = { decimal: ".", units: { lgd: "percent" }, columns: { correlation: null } };
   expect(read("ead;pd;LGD (%);Correlation 2025 / 250.000;0.1;0.5;0.2", options).notes).toEqual([]);
 });

@@ -28,7 +28,7 @@ const loans = fc.array(
   { minLength: 6, maxLength: 12 },
 );
 
-const dress = fc.record({
+const style = fc.record({
   delimiter: fc.constantFrom(",", ";", "\t", "|"),
   mark: fc.constantFrom(".", ","),
   grouping: fc.constantFrom("", "other mark", " ", "’"),
@@ -85,13 +85,13 @@ function textOf(book, { delimiter, mark, grouping, currency, order, quoteAll, ti
   return (title + [header, ...rows].map(line).join("\n")).replace(/"?DITTO"?/g, '"').replaceAll("\n", lineEnd);
 }
 
-test("a book in any dress comes back as itself, as a refusal, or with a note", { tags: "long" }, () => {
+test("a book however it is written comes back as itself, as a refusal, or with a note", { tags: "long" }, () => {
   const outcomes = { clean: 0, refused: 0, noted: 0, troubled: 0 };
-  const check = ({ loans, dress }) => {
+  const check = ({ loans, style }) => {
     const book = loans.map((loan, i) => ({ ...loan, id: i ? `${loan.name} ${"x".repeat(i)}` : loan.name }));
     // Between commas, nothing can tell that a lone 1.234 is not what it seems.
-    if (dress.trap === "points") for (const loan of book) loan.cents = 1000 * Math.ceil(loan.cents / 1000);
-    const text = textOf(book, dress);
+    if (style.trap === "points") for (const loan of book) loan.cents = 1000 * Math.ceil(loan.cents / 1000);
+    const text = textOf(book, style);
     let file;
     try {
       file = readPortfolio(Buffer.from(text));
@@ -101,11 +101,11 @@ test("a book in any dress comes back as itself, as a refusal, or with a note", {
     }
     const outcome = !file ? "refused" : file.notes.length > 0 ? "noted" : "clean";
     outcomes[outcome]++;
-    if (outcome !== "clean") return (outcomes.troubled += Number(dress.trap === "none"));
+    if (outcome !== "clean") return (outcomes.troubled += Number(style.trap === "none"));
     const expected = book.map(({ id, cents, pd, lgd }) => ({ id, ead: cents / 100, pd: pd / 1e4, lgd: lgd / 1e4 }));
     return expect(file.portfolio, text).toEqual(expected);
   };
-  forAll({ loans, dress }, check, 1500);
+  forAll({ loans, style }, check, 1500);
   // A reader that refused everything would pass the property.
   expect(outcomes.clean).toBeGreaterThan(600);
   expect(outcomes.troubled, JSON.stringify(outcomes)).toBeLessThan(30);
