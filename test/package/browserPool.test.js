@@ -1,25 +1,29 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import { buildSync } from "esbuild";
 import { expect, onTestFinished, test } from "vitest";
 import { chromium, emptyFolder, ROOT } from "./tools.js";
 
+const post = (outcome) => fetch("/", { method: "POST", body: JSON.stringify(outcome) });
+
 /** Bundles a function of the library and `createPool`, runs it on a page in Chromium, and gives what it returned. */
-async function onPage(job, headers = {}) {
+function onPage(job, headers) {
   const contents = `import * as obligor from "obligor"; import { createPool } from "obligor/parallel";
-    (${job})(obligor, createPool)
-      .catch((error) => ({ error: error.message }))
-      .then((outcome) => fetch("/", { method: "POST", body: JSON.stringify(outcome) }));`;
-  const options = { bundle: true, minify: true, write: false, logLevel: "error" };
+    (${job})(obligor, createPool).catch((error) => ({ error: error.message })).then(${post});`;
+  return postedBy('<script type="module" src="main.js"></script>', contents, headers);
+}
+
+async function postedBy(html, contents, headers = {}) {
+  const options = { bundle: true, format: "esm", minify: true, write: false, logLevel: "error" };
   const script = buildSync({ ...options, stdin: { contents, resolveDir: ROOT } }).outputFiles[0].text;
   const server = createServer((request, response) => {
     if (request.method === "POST") return json(request).then((outcome) => server.emit("outcome", outcome));
     const isScript = request.url === "/main.js";
     response.writeHead(200, { "content-type": `text/${isScript ? "javascript" : "html"};charset=utf-8`, ...headers });
-    return response.end(isScript ? script : '<script src="main.js"></script>');
+    return response.end(isScript ? script : html);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const folder = emptyFolder();
@@ -90,4 +94,11 @@ test("a page's policy must allow the workers, and the error says so", async () =
   });
   expect(await onPage(mean, policy("'self'"))).toEqual({ error: expect.stringContaining("worker-src blob:") });
   expect(await onPage(mean, policy("blob:"))).toBe(2);
+});
+
+test("the page that the docs show runs to its summary", async () => {
+  const docs = readFileSync(`${ROOT}/docs/scale.md`, "utf8");
+  const [html, script] = ["html", "mjs"].map((kind) => docs.split(`\`\`\`${kind}\n`)[1].split("```")[0]);
+  const shown = 'document.querySelector("progress").value, document.querySelector("pre").textContent';
+  expect(await postedBy(html, `${script}; (${post})([${shown}]);`)).toEqual([1, expect.stringContaining("VaR 99.9%")]);
 });

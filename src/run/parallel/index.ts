@@ -1,5 +1,5 @@
 /**
- * Simulations on every core.
+ * Simulations and other long calls on every core, in Node or in a browser.
  *
  * @module parallel
  */
