@@ -32,7 +32,9 @@ export interface QueuePoolOptions extends QueueOptions {
 export function createQueuePool(options: QueuePoolOptions): Pool {
   checkKeys(options, ["connection", "queue", "shardsInFlight", "timeoutMilliseconds"], "createQueuePool");
   const where = checkQueueOptions(options);
-  const width = checkNumber(options.shardsInFlight ?? 32, wholeNumber(1, 10_000), "shardsInFlight");
+  const rangesInFlight = checkNumber(options.shardsInFlight ?? 32, wholeNumber(1, 10_000), "shardsInFlight");
   const timeout = checkDelay(options.timeoutMilliseconds ?? 120_000, "timeoutMilliseconds");
-  return poolOn({ open: (simulation, draft) => new QueueSession(simulation, pack(draft), where, width, timeout) });
+  return poolOn({
+    open: (simulation, draft) => new QueueSession(simulation, pack(draft), where, rangesInFlight, timeout),
+  });
 }

@@ -71,7 +71,7 @@ export class OpenRuns {
   }
 
   /** Forgets the runs that have ended, and stops any work on them. */
-  async sweep(): Promise<void> {
+  async dropEnded(): Promise<void> {
     await Promise.all([...this.runs.keys()].map((run) => this.dropIfEnded(run)));
   }
 }

@@ -33,7 +33,7 @@ const PIECE = 2 ** 18;
 const RENEWAL = 10_000;
 
 /** The milliseconds for which a run that has ended waits for workers to drop its shards, and for a silent Redis. */
-const [LINGER, LAST_PATIENCE] = [1500, 400];
+const [CLEANUP_WAIT, LAST_SILENCE] = [1500, 400];
 
 /** The keys under which BullMQ lists a queue's jobs. */
 const STATES = ["wait", "prioritized", "active", "delayed", "waiting-children", "completed", "failed"];
@@ -53,7 +53,7 @@ interface Waiter {
 /** One run on a queue: the job goes to Redis once, shards go through the queue, and replies come back on a list. */
 export class QueueSession implements Session {
   /** Some tens of milliseconds of work, which is what a small run may have to wait for a worker. */
-  readonly longest = 16;
+  readonly mostBlocks = 16;
   private readonly name = randomUUID();
   private readonly main: Connection;
   /** Waiting on the list blocks a connection, so it has its own. */
@@ -77,7 +77,7 @@ export class QueueSession implements Session {
     simulation: PoolFunction,
     draft: Uint8Array,
     { connection, queue }: Required<QueueOptions>,
-    readonly width: number,
+    readonly rangesInFlight: number,
     timeout: number,
   ) {
     [this.main, this.listener] = [new Connection(connection), new Connection(connection)];
@@ -95,11 +95,11 @@ export class QueueSession implements Session {
     );
     this.stored = this.store(queue, draft);
     const listening = this.stored.then((stored) => this.listen(stored));
-    this.attend(this.main.whileAnswering(this.listener.whileAnswering(listening)));
+    this.failOnError(this.main.whileAnswering(this.listener.whileAnswering(listening)));
   }
 
   /** Trouble in any work with Redis ends the run. */
-  private attend(work: Promise<unknown>): void {
+  private failOnError(work: Promise<unknown>): void {
     work.catch((error: unknown) => this.fail(this.main.explain(error)));
   }
 
@@ -121,7 +121,7 @@ export class QueueSession implements Session {
   async tune(): Promise<Tuning> {
     const tuning = await this.order();
     // Commands run in order, so it is there before any range is.
-    this.attend(this.upload("tuning", tuning));
+    this.failOnError(this.upload("tuning", tuning));
     return unpack(tuning) as Tuning;
   }
 
@@ -153,7 +153,7 @@ export class QueueSession implements Session {
         waiter.queued = true;
         await this.renew([queue.toKey(jobId), queue.toKey("events")]);
       };
-      this.attend(this.stored.then(add));
+      this.failOnError(this.stored.then(add));
     });
   }
 
@@ -212,14 +212,14 @@ export class QueueSession implements Session {
     );
   }
 
-  private async tidy(queue: Queue<ShardOrder>): Promise<void> {
+  private async deleteKeys(queue: Queue<ShardOrder>): Promise<void> {
     const { redis } = this.main;
     // With the job gone, workers neither start its shards nor reply, and they stop those that they have.
     await redis.del(Object.values(this.keys));
     await Promise.all(this.abandoned.map((id) => queue.remove(id)));
     // A shard that is in a worker's hands removes itself when it ends, and logs that as an event.
     const left = this.ordered.slice(-10_000).map((id) => queue.toKey(id));
-    const until = performance.now() + LINGER;
+    const until = performance.now() + CLEANUP_WAIT;
     while (left.length > 0 && (await redis.exists(left)) > 0 && performance.now() < until) await sleep(20);
     // While the queue has jobs, their owner may be reading the events.
     if (!(await redis.exists(STATES.map((state) => queue.toKey(state))))) await redis.del(queue.toKey("events"));
@@ -231,7 +231,7 @@ export class QueueSession implements Session {
     this.stopWatching();
     listener.redis.disconnect();
     // If Redis has gone, the keys will expire. The run's own result or error is what the caller needs.
-    if (queue) await main.whileAnswering(this.tidy(queue), LAST_PATIENCE).catch(() => undefined);
+    if (queue) await main.whileAnswering(this.deleteKeys(queue), LAST_SILENCE).catch(() => undefined);
     main.redis.disconnect();
     await queue?.close().catch(() => undefined);
   }

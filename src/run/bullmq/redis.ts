@@ -38,7 +38,7 @@ export function checkQueueOptions({ connection, queue = "obligor" }: QueueOption
 }
 
 /** How long Redis may be silent before it counts as unreachable. A run then fails within five seconds. */
-export const PATIENCE = 4000;
+export const LONGEST_SILENCE = 4000;
 
 /**
  * A client that has yet to connect. A caller's is never opened again, so that it fails instead of hanging; a `lasting`
@@ -55,7 +55,7 @@ export class Connection {
     const options = {
       lazyConnect: true,
       maxRetriesPerRequest: null,
-      retryStrategy: (attempt: number) => (lasting && this.opened ? Math.min(200 * attempt, PATIENCE) : null),
+      retryStrategy: (attempt: number) => (lasting && this.opened ? Math.min(200 * attempt, LONGEST_SILENCE) : null),
       // A frozen server never closes its end, and the socket would keep the process alive.
       disconnectTimeout: 100,
     };
@@ -82,10 +82,10 @@ export class Connection {
   }
 
   /**
-   * The outcome of some work with Redis, unless Redis owes an answer and sends nothing for `patience` milliseconds. A
+   * The outcome of some work with Redis, unless Redis owes an answer and sends nothing for `longestSilence` milliseconds. A
    * long transfer is therefore not cut short.
    */
-  whileAnswering<Result>(work: Promise<Result>, patience = PATIENCE): Promise<Result> {
+  whileAnswering<Result>(work: Promise<Result>, longestSilence = LONGEST_SILENCE): Promise<Result> {
     const { redis } = this;
     let idle = 0;
     const progress = (): unknown => {
@@ -93,7 +93,7 @@ export class Connection {
       return redis.commandQueue.length > 0 ? redis.stream.bytesRead : --idle;
     };
     return new Promise((resolve, reject) => {
-      const stop = watch(patience, progress, () => reject(new Error(`no answer in ${patience} ms`)));
+      const stop = watch(longestSilence, progress, () => reject(new Error(`no answer in ${longestSilence} ms`)));
       void work.then(resolve, reject).finally(stop);
     });
   }

@@ -39,10 +39,10 @@ export interface QueueWorker {
 }
 
 /** The milliseconds between looks for runs that have ended, and between tries when Redis fails. */
-const [SWEEP, RETRY] = [250, 1000];
+const [LOOK_FOR_ENDED, RETRY] = [250, 1000];
 
 /** BullMQ asks again at once when it is refused a job, which would flood a full Redis and the log. */
-class PatientWorker extends Worker<ShardOrder> {
+class BackoffWorker extends Worker<ShardOrder> {
   protected override moveToActive(token: string, name?: string): Promise<Job<ShardOrder>> {
     return super.moveToActive(token, name).catch(async (error: unknown) => {
       await sleep(RETRY);
@@ -118,7 +118,7 @@ export async function startWorker(options: QueueWorkerOptions): Promise<QueueWor
   let worker: Worker<ShardOrder> | undefined;
   const start = async (): Promise<void> => {
     await link.open();
-    worker = new PatientWorker(queue, processor(link, queue, runs, onError), {
+    worker = new BackoffWorker(queue, processor(link, queue, runs, onError), {
       ...settingsOf(link),
       // A dead worker's lock runs out, and one of the next two checks finds that: nine tenths of `stall` in all.
       lockDuration: Math.round(0.8 * stall),
@@ -133,9 +133,10 @@ export async function startWorker(options: QueueWorkerOptions): Promise<QueueWor
   };
 
   let closed = false;
-  const sweep = async (): Promise<void> => {
-    // If Redis fails, BullMQ reports it, and the next sweep tries again.
-    for (; !closed; await sleep(SWEEP, undefined, { ref: false })) await runs.sweep().catch(() => undefined);
+  const dropEnded = async (): Promise<void> => {
+    // If Redis fails, BullMQ reports it, and the next look tries again.
+    for (; !closed; await sleep(LOOK_FOR_ENDED, undefined, { ref: false }))
+      await runs.dropEnded().catch(() => undefined);
   };
   const close = async (force: boolean): Promise<void> => {
     if (worker) await link.whileAnswering(worker.close(force)).catch(() => undefined);
@@ -153,6 +154,6 @@ export async function startWorker(options: QueueWorkerOptions): Promise<QueueWor
     await close(true);
     throw error;
   }
-  void sweep();
+  void dropEnded();
   return { close: () => close(link.redis.status !== "ready") };
 }

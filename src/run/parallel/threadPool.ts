@@ -13,7 +13,7 @@ export interface PoolOptions {
 }
 
 /** A range should take this many milliseconds: enough to hide the cost of a message, and little for others to wait. */
-const SLICE = 8;
+const RANGE_MILLISECONDS = 8;
 
 /** A browser's clock is coarse, and may time a short range at 0. */
 const LONGEST_RANGE = 32;
@@ -27,9 +27,9 @@ export function threadPool(platform: Platform, options: PoolOptions): Pool {
       const job = new ThreadJob(threads, name, platform.pack(draft));
       return {
         // A thread finds its next range waiting, and need not wait for the last one to be merged.
-        width: 2 * size,
-        get longest() {
-          return Math.min(LONGEST_RANGE, Math.max(1, Math.floor(SLICE / job.millisecondsPerBlock)));
+        rangesInFlight: 2 * size,
+        get mostBlocks() {
+          return Math.min(LONGEST_RANGE, Math.max(1, Math.floor(RANGE_MILLISECONDS / job.millisecondsPerBlock)));
         },
         tune: async () => platform.unpack((job.tuning = await job.tune())) as Tuning,
         run: (range, onProgress) => job.run(range, onProgress),

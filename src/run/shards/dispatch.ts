@@ -9,8 +9,8 @@ import { planFrom, type Tuning } from "./tuning.js";
 /** One job's connection to whatever runs it. */
 export interface Session {
   /** How many ranges to keep under way, and the most blocks to put in one. */
-  readonly width: number;
-  readonly longest: number;
+  readonly rangesInFlight: number;
+  readonly mostBlocks: number;
   /** Tunes the draft on a worker, if the simulation has that step. Later ranges run on the outcome. */
   tune(): Promise<Tuning>;
   /** `onProgress` hears from a call that runs whole, while it does. */
@@ -22,7 +22,7 @@ export interface Session {
 const ATTEMPTS = 3;
 
 /** The milliseconds for which merging may keep the caller's event loop. */
-const TURN = 10;
+const LONGEST_MERGE = 10;
 
 const nextTurn = (): Promise<void> => new Promise((resolve) => setTimeout(resolve));
 
@@ -52,14 +52,14 @@ async function runBlocks(
   const merge = async (): Promise<void> => {
     for (let since = performance.now(); waiting.has(merged) && !stopped(); waiting.delete(merged++)) {
       take(waiting.get(merged), merged);
-      if (performance.now() - since > TURN) since = await nextTurn().then(() => performance.now());
+      if (performance.now() - since > LONGEST_MERGE) since = await nextTurn().then(() => performance.now());
     }
   };
-  const lane = async (): Promise<void> => {
+  const sendRanges = async (): Promise<void> => {
     while (sent < blocks && !stopped()) {
       // Ranges shrink toward the end, so that the workers finish together.
       const from = sent;
-      const to = (sent += Math.min(session.longest, Math.ceil((blocks - sent) / (2 * session.width))));
+      const to = (sent += Math.min(session.mostBlocks, Math.ceil((blocks - sent) / (2 * session.rangesInFlight))));
       const what = `on blocks ${from} to ${to - 1}`;
       const parts = await withRetries(() => session.run({ from, to }, onProgress), what, stopped);
       if (parts.length !== to - from) throw new Error(`A worker gave ${parts.length} results ${what}.`);
@@ -67,7 +67,7 @@ async function runBlocks(
       await (merging = merging.then(merge));
     }
   };
-  await Promise.all(Array.from({ length: session.width }, lane));
+  await Promise.all(Array.from({ length: session.rangesInFlight }, sendRanges));
 }
 
 /** Has a draft tuned and its blocks run, and merges them. It stops at once on an error or an abort. */

@@ -18,7 +18,7 @@ function runWhole(perform, options, alter = (parts) => parts) {
   const [steps, call] = [wholeCall(perform), callOf("f", [options])];
   const plan = structuredClone(steps.plan(call));
   const run = async (_, onProgress) => alter([structuredClone(steps.prepare(plan, onProgress)())]);
-  return dispatch(steps, plan, call, { width: 1, longest: 1, run }, new AbortController().signal);
+  return dispatch(steps, plan, call, { rangesInFlight: 1, mostBlocks: 1, run }, new AbortController().signal);
 }
 
 const reporting = ({ size, onProgress }) => {
