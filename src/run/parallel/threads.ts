@@ -1,4 +1,5 @@
 import type { OnProgress } from "../shards/calls/wholeCall.js";
+import { WorkerLost } from "../shards/failure.js";
 import type { Platform, Reply, Task, ThreadSet } from "./platform.js";
 import { Scheduler } from "./scheduler.js";
 import { inBackground } from "./timers.js";
@@ -38,6 +39,7 @@ export class Threads {
   private current: Generation | undefined;
   private readonly alive = new Set<Generation>();
   private replacing = false;
+  private closed = false;
 
   constructor(
     private readonly platform: Platform,
@@ -83,7 +85,7 @@ export class Threads {
   }
 
   async close(): Promise<void> {
-    this.current = undefined;
+    [this.current, this.closed] = [undefined, true];
     await Promise.all([...this.alive].map((generation) => this.stop(generation)));
   }
 
@@ -99,6 +101,7 @@ export class Threads {
   }
 
   private usable(): Generation {
+    if (this.closed) throw new WorkerLost("the threads were stopped");
     if (this.current?.threads.failure) void this.stop(this.current);
     if (!this.current || this.current.threads.failure) this.current = this.start();
     return this.current;
