@@ -1,25 +1,25 @@
-import type { DefaultOrder, DefaultTimes } from "../contracts/paths/defaultTimes.js";
-import { netOf, pathFlows, type PathFlows } from "../contracts/paths/pathFlows.js";
 import { Draws } from "../../foundation/random/draws.js";
 import { seededGenerator } from "../../foundation/random/seeding.js";
+import type { DefaultOrder, DefaultTimes } from "../contracts/paths/defaultTimes.js";
+import { netOf, type PathFlows, pathFlows } from "../contracts/paths/pathFlows.js";
 import {
-  HITS,
   KNOWN_FLOWS,
+  type PnlPlan,
   REMAINING,
   REMAINING_GAIN,
   setSlot,
-  SPREAD_DOUBT,
+  SPREAD_ERROR,
   UNKNOWN_FLOWS,
   UNSETTLED,
+  VALUATIONS,
   VALUE_GAIN,
   VALUE_GAP,
   VALUE_LOSS,
-  type PnlPlan,
 } from "./plan.js";
 import { ReplacementValue } from "./replacement/replacementValue.js";
 import { Continuation } from "./tight/continuation.js";
 import { NestedValue } from "./tight/nestedValue.js";
-import { SAME_TIME, type CloseOutSet } from "./tradeBook.js";
+import { type CloseOutSet, SAME_TIME } from "./tradeBook.js";
 
 /** Adds what happens on the current path of `path` to the sums of a replicate. */
 export class CloseOuts {
@@ -28,7 +28,7 @@ export class CloseOuts {
   private readonly nested?: NestedValue[];
   /** What `remainingOn` last found beside C. */
   private unsettled = 0.5;
-  private doubt = 0.5;
+  private spreadError = 0.5;
   /** The seed of the last continuations. A set with and without a marginal trade share theirs. */
   private seed: number[] = [];
 
@@ -57,7 +57,7 @@ export class CloseOuts {
   /** Turnbull's C: a set's flows after `time` on a path. */
   private remainingOn(path: DefaultOrder, set: CloseOutSet, time: number): number {
     const { plan } = this;
-    let remaining = (this.unsettled = this.doubt = 0);
+    let remaining = (this.unsettled = this.spreadError = 0);
     for (const position of set.positions) {
       const { terms, sign } = plan.positions[position];
       if (time >= terms.maturity) continue;
@@ -70,7 +70,7 @@ export class CloseOuts {
       flows.sumTo(Math.min(terms.maturity, time + SAME_TIME));
       remaining += sign * (whole - netOf(flows, spread) - (plan.netted ? spread * flows.accrued : 0));
       this.unsettled += sign * flows.claimsWithin(time - plan.settlementPeriod - SAME_TIME, time + SAME_TIME);
-      this.doubt += sign * spreadError * (wholeAnnuity - flows.annuity);
+      this.spreadError += sign * spreadError * (wholeAnnuity - flows.annuity);
     }
     return remaining;
   }
@@ -106,11 +106,11 @@ export class CloseOuts {
     const [at, remaining] = [setSlot(plan, index, role), this.remainingOn(path, set, time)];
     sums[at + REMAINING] += weight * remaining;
     sums[at + REMAINING_GAIN] += weight * Math.max(0, remaining);
-    sums[at + SPREAD_DOUBT] += weight * this.doubt;
+    sums[at + SPREAD_ERROR] += weight * this.spreadError;
     if (role === 0 ? this.unsettled > 0 : this.unsettled < 0) sums[at + UNSETTLED] += weight * this.unsettled;
 
     if (turn % stride !== 0) return;
-    sums[at + HITS]++;
+    sums[at + VALUATIONS]++;
     let value = replacement?.at(path, time + SAME_TIME) ?? 0;
     if (this.nested && plan.nesting) {
       if (set.weight > 0) this.seed = draws.branch();

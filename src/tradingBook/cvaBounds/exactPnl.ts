@@ -1,16 +1,16 @@
 import { simulate } from "../../foundation/blocks/runner.js";
-import { startRun, type Simulation } from "../../foundation/blocks/simulation.js";
+import { type Simulation, startRun } from "../../foundation/blocks/simulation.js";
+import { InputError } from "../../foundation/validation/errors.js";
 import { factorModel } from "../../parts/copula/factorModel.js";
 import { oneFactorLoadings, refuseCopula } from "../../parts/copula/oneFactor.js";
 import type { Estimate } from "../../parts/lossMetrics/estimate.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import { accountsOf, corrected } from "./accounting/accounts.js";
 import { batchMerger } from "./accounting/figure.js";
 import type { PnlOptions } from "./options.js";
 import { pnlPaths } from "./paths.js";
 import type { PnlDraft, PnlPlan } from "./plan.js";
+import { observedNames } from "./replacement/observedNames.js";
 import { planSolved } from "./replacement/solvedSets.js";
-import { witnessesOf } from "./replacement/witnesses.js";
 import { checkTradeBook, CLOSE_OUT_KEYS } from "./tradeBook.js";
 
 /** An integral costs some thousands of variates, on one path in eight. */
@@ -28,7 +28,7 @@ export const exactSimulation: Simulation<PnlOptions, PnlPlan, Float64Array, Esti
 
   tune(book) {
     const model = factorModel(book.market.copula, book.market.curveOf.length);
-    const names = book.sets.flatMap((set) => [...witnessesOf(book, set)]);
+    const names = book.sets.flatMap((set) => [...observedNames(book, set)]);
     const loadings =
       oneFactorLoadings(model, names) ?? refuseCopula(model, "exactPnl", 'pnlBounds with bounds: "tight"');
     return { ...planSolved(book, model, Infinity, INTEGRAL_WORK), loadings };

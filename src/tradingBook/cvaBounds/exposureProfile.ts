@@ -14,14 +14,13 @@ import { hazardsOf } from "../../parts/curves/defaultCurve.js";
 import { forwardsOf } from "../../parts/curves/discountCurve.js";
 import { TERM } from "../../parts/curves/times.js";
 import { bounded, type Estimate, estimateWriter, rescale } from "../../parts/lossMetrics/estimate.js";
-import { controlled, FEWEST_HITS } from "./accounting/accounts.js";
+import { controlled, FEWEST_VALUATIONS } from "./accounting/accounts.js";
 import { batchMerger, Figure, type SlotReader } from "./accounting/figure.js";
 import type { Bounds } from "./accounting/result.js";
 import { CloseOuts } from "./closeOuts.js";
 import type { PnlOptions } from "./options.js";
 import { defaultTimesFor, GOLDEN } from "./paths.js";
 import {
-  HITS,
   MAX_STRIDE,
   planRun,
   type PnlDraft,
@@ -29,7 +28,8 @@ import {
   REMAINING,
   setSlot,
   slotCount,
-  SPREAD_DOUBT,
+  SPREAD_ERROR,
+  VALUATIONS,
   VALUE_GAIN,
   VALUE_GAP,
   VALUE_LOSS,
@@ -133,7 +133,10 @@ function profileOf(plan: Plan, read: SlotReader): ExposureProfile {
       const [gain, gap] = [field(VALUE_GAIN), field(VALUE_GAP)];
       const control = gain.plus(field(VALUE_LOSS), -1).plus(field(REMAINING), -1);
       const most = gain.plus(control, -Math.max(0, Math.min(1, controlled(gain, control).beta)));
-      [most.doubt, most.unsure] = [field(SPREAD_DOUBT).value, field(HITS).value * plan.paths < FEWEST_HITS - 0.5];
+      [most.spreadError, most.tooFewPaths] = [
+        field(SPREAD_ERROR).value,
+        field(VALUATIONS).value * plan.paths < FEWEST_VALUATIONS - 0.5,
+      ];
       upper.add(most);
       lower.add(most).add(gap, gap.value > 0 ? -1 : 0);
     });

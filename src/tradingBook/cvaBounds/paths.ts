@@ -1,13 +1,13 @@
 import type { BlockRunner } from "../../foundation/blocks/simulation.js";
-import { DefaultTimes, watchedPds } from "../contracts/paths/defaultTimes.js";
 import { firstIndex } from "../../foundation/numerics/calculus/roots.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { sum } from "../../foundation/numerics/vectors.js";
 import type { Draws } from "../../foundation/random/draws.js";
 import { inside } from "../../foundation/random/variates.js";
+import { DefaultTimes, watchedPds } from "../contracts/paths/defaultTimes.js";
 import { CloseOuts } from "./closeOuts.js";
-import { MAX_STRIDE, partyWatches, slotCount, watchesOf, type PnlPlan } from "./plan.js";
-import { witnessesOf } from "./replacement/witnesses.js";
+import { MAX_STRIDE, partyWatches, type PnlPlan, slotCount, watchesOf } from "./plan.js";
+import { observedNames } from "./replacement/observedNames.js";
 import { defaultersOf, type TradeBook } from "./tradeBook.js";
 
 /** A party that can default while it has trades, with the probability that it does and the sets that it would end. */
@@ -36,7 +36,7 @@ export function risksOf(book: TradeBook): Risk[] {
   }));
 }
 
-const LEAN = 0.65;
+const TILT = 0.65;
 
 /** Draws one path given a party's default, from two uniforms, and adds that party's close-outs. */
 function conditionalPaths(plan: PnlPlan, path: DefaultTimes, closeOuts: CloseOuts) {
@@ -47,10 +47,10 @@ function conditionalPaths(plan: PnlPlan, path: DefaultTimes, closeOuts: CloseOut
     if (risks.length === 0) return;
     const k = firstIndex(risks.length - 1, (j) => ends[j] > when);
     const { name, pd, sets, share } = risks[k];
-    // An early default has more left to lose, so the density of its place u falls in a line from 1 + LEAN to 1 - LEAN.
+    // An early default has more left to lose, so the density of its place u falls in a line from 1 + TILT to 1 - TILT.
     const even = 1 - (ends[k] - when) / share;
-    const density = Math.sqrt((1 + LEAN) ** 2 - 4 * LEAN * even);
-    path.drawGiven(draws, name, pd * inside((2 * even) / (1 + LEAN + density)), normalQuantile(inside(factor)));
+    const density = Math.sqrt((1 + TILT) ** 2 - 4 * TILT * even);
+    path.drawGiven(draws, name, pd * inside((2 * even) / (1 + TILT + density)), normalQuantile(inside(factor)));
     for (const set of sets) closeOuts.addCloseOut(sums, set, pd / share / density, turn, draws, name);
   };
 }
@@ -60,8 +60,8 @@ export const GOLDEN = 0.6180339887498949;
 /** A replacement is valued on the fate of all the set's names, even one whose own trade has matured. */
 export function defaultTimesFor(plan: PnlPlan): DefaultTimes {
   const valued = plan.loadings || plan.nesting ? plan.sets : [];
-  const witnesses = valued.map((set) => ({ names: witnessesOf(plan, set), maturity: set.maturity }));
-  return new DefaultTimes(plan.market, plan.model, [...watchesOf(plan), ...witnesses]);
+  const observed = valued.map((set) => ({ names: observedNames(plan, set), maturity: set.maturity }));
+  return new DefaultTimes(plan.market, plan.model, [...watchesOf(plan), ...observed]);
 }
 
 /** A block gives the sums of each of its replicates, one after another. */

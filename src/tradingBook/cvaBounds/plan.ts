@@ -1,8 +1,8 @@
 import { blockSizeFor, type Run } from "../../foundation/blocks/simulation.js";
-import { pathWork, type Watch } from "../contracts/paths/defaultTimes.js";
 import type { FactorModel } from "../../parts/copula/factorModel.js";
+import { pathWork, type Watch } from "../contracts/paths/defaultTimes.js";
 import { checkControl, closedFormPricing, completePricing, type Pricing } from "./pricing.js";
-import { defaultersOf, type CloseOutSet, type TradeBook } from "./tradeBook.js";
+import { type CloseOutSet, defaultersOf, type TradeBook } from "./tradeBook.js";
 
 export type PnlDraft = Run & TradeBook;
 
@@ -46,12 +46,12 @@ export const REMAINING_GAIN = 1;
 /** Protection that the defaulter had yet to settle. */
 export const UNSETTLED = 2;
 /** What an error of one standard deviation in simulated par spreads does to C. */
-export const SPREAD_DOUBT = 3;
+export const SPREAD_ERROR = 3;
 /** The positive and the negative part of the replacement value V. From continuations both are too high. */
 export const VALUE_GAIN = 4;
 export const VALUE_LOSS = 5;
-/** How many paths have told us anything. */
-export const HITS = 6;
+/** On how many paths V has been found. */
+export const VALUATIONS = 6;
 /** The most by which those two parts are too high. */
 export const VALUE_GAP = 7;
 export const SET_FIELDS = 8;

@@ -1,20 +1,20 @@
+import { dot, extent, sum } from "../../../foundation/numerics/vectors.js";
 import { watchedPds } from "../../contracts/paths/defaultTimes.js";
 import { legsKey } from "../../contracts/terms/terms.js";
-import { dot, extent, sum } from "../../../foundation/numerics/vectors.js";
 import { risksOf } from "../paths.js";
 import {
-  HITS,
   KNOWN_FLOWS,
+  type PnlPlan,
   REMAINING,
   REMAINING_GAIN,
   setSlot,
-  SPREAD_DOUBT,
+  SPREAD_ERROR,
   UNKNOWN_FLOWS,
   UNSETTLED,
+  VALUATIONS,
   VALUE_GAIN,
   VALUE_GAP,
   VALUE_LOSS,
-  type PnlPlan,
 } from "../plan.js";
 import { defaultersOf, type Party } from "../tradeBook.js";
 import { Figure, type SlotReader } from "./figure.js";
@@ -29,7 +29,7 @@ const RISKY = /* @__PURE__ */ FIELDS.slice(2);
 export type Account = Record<(typeof FIELDS)[number], Figure>;
 
 /** With fewer close-outs than this, their spread is unknown. */
-export const FEWEST_HITS = 10;
+export const FEWEST_VALUATIONS = 10;
 
 /**
  * The least and the most that the mean of V's positive part can exceed that of C's mean by. E[V] = E[C], so that is the
@@ -57,7 +57,7 @@ function addCloseOut(
 ): void {
   const { received, paid } = party;
   const [remaining, unsettled] = [field(REMAINING), field(UNSETTLED)];
-  remaining.doubt = field(SPREAD_DOUBT).value;
+  remaining.spreadError = field(SPREAD_ERROR).value;
   for (const key of RISKY) {
     account[key].add(unsettled, -weight * (1 - (ours ? paid : received)));
   }
@@ -65,9 +65,9 @@ function addCloseOut(
 
   const [byPath, byMean] = received <= paid ? [account.lower, account.upper] : [account.upper, account.lower];
   byPath.add(remaining, weight * (paid - 1)).add(field(REMAINING_GAIN), weight * (received - paid));
-  byPath.doubt += weight * (received - paid) * remaining.doubt;
+  byPath.spreadError += weight * (received - paid) * remaining.spreadError;
   const slope = remaining.value > 0 ? received : paid;
-  // When the sign of E[C] is in doubt, so is the slope, and the error must allow for the worse one.
+  // When the sign of E[C] is uncertain, so is the slope, and the error must allow for the worse one.
   const unsigned = remaining.value ** 2 < 4 * remaining.variance;
   byMean.add(remaining, weight * (slope - 1), weight * ((unsigned ? Math.min(received, paid) : slope) - 1));
 
@@ -115,10 +115,10 @@ function bookRiskFree(plan: PnlPlan, read: SlotReader, accounts: readonly Accoun
     if (method === "conditional") riskFree.value += sign * (value ?? 0);
     else {
       control.value -= sign * (value ?? 0);
-      riskFree.doubt = control.doubt += sign * valueError;
+      riskFree.spreadError = control.spreadError += sign * valueError;
     }
     if (method !== "none" && value !== undefined) return;
-    riskFree.unsure = paths < FEWEST_HITS;
+    riskFree.tooFewPaths = paths < FEWEST_VALUATIONS;
     for (const payment of paymentRange(plan, [i], pds)) riskFree.allowFor(payment / paths);
   });
   accounts.forEach(({ riskFree, control }, party) => {
@@ -138,7 +138,7 @@ function bookCloseOuts(
   const pathWeights = new Map(
     risksOf(plan).map(({ name, pd, share }) => [name, method === "conditional" ? pd / share : 1]),
   );
-  const hits = new Map<number, number>();
+  const valuations = new Map<number, number>();
   sets.forEach((set, index) => {
     // The change from one more trade depends on that trade's payments alone.
     const counted = set.positions.filter((i) => positions[i].counted);
@@ -148,7 +148,7 @@ function bookCloseOuts(
       const unseen = payments.map((payment) => (payment * (pathWeights.get(party.name) ?? 0)) / paths);
       addCloseOut(accounts[set.party], field, party, role === 1, set.weight, unseen);
       if (!pathWeights.has(party.name) || (party.received === 1 && party.paid === 1) || set.weight < 0) return;
-      hits.set(set.party, (hits.get(set.party) ?? 0) + field(HITS).value * paths);
+      valuations.set(set.party, (valuations.get(set.party) ?? 0) + field(VALUATIONS).value * paths);
     });
   });
   for (const { set, fields } of plan.solved) {
@@ -157,11 +157,11 @@ function bookCloseOuts(
       addCloseOut(accounts[set.party], field, party, role === 1, set.weight, []);
     });
   }
-  return hits;
+  return valuations;
 }
 
-function markIfFew(account: Account, hits: number): void {
-  for (const key of RISKY) account[key].unsure = hits < FEWEST_HITS - 0.5;
+function markIfFew(account: Account, valuations: number): void {
+  for (const key of RISKY) account[key].tooFewPaths = valuations < FEWEST_VALUATIONS - 0.5;
 }
 
 /** An account for each counterparty, and then one for all of them. */
@@ -172,10 +172,10 @@ export function accountsOf(plan: PnlPlan, read: SlotReader): Account[] {
     plan.positions.map(({ terms }) => terms),
   );
   bookRiskFree(plan, read, accounts, pds);
-  const hits = bookCloseOuts(plan, read, accounts, pds);
+  const valuations = bookCloseOuts(plan, read, accounts, pds);
   for (const account of accounts) for (const key of FIELDS) total[key].add(account[key]);
-  for (const [party, count] of hits) markIfFew(accounts[party], count);
-  if (hits.size > 0) markIfFew(total, sum([...hits.values()]));
+  for (const [party, count] of valuations) markIfFew(accounts[party], count);
+  if (valuations.size > 0) markIfFew(total, sum([...valuations.values()]));
   return [...accounts, total];
 }
 

@@ -1,17 +1,17 @@
 import type { Merger } from "../../../foundation/blocks/simulation.js";
-import { type Estimate, estimate, fromDeviations, UNSEEN, Z95 } from "../../../parts/lossMetrics/estimate.js";
 import { addInto, dot, sum, tabulate } from "../../../foundation/numerics/vectors.js";
+import { type Estimate, estimate, fromDeviations, UNSEEN, Z95 } from "../../../parts/lossMetrics/estimate.js";
 import { type PnlPlan, slotCount } from "../plan.js";
 
 /** A mean over paths that remembers how each batch differed, so that any sum of figures has the right error. */
 export class Figure {
   value = 0;
   /** What simulated par spreads add to the error, through close-outs and through the risk-free flows. */
-  doubt = 0;
+  spreadError = 0;
   /** What one more payment of protection would add. The error allows for a few such, which the paths may have missed. */
   unseen = 0;
   /** True if too few paths bear on it for an error to mean anything. */
-  unsure = false;
+  tooFewPaths = false;
   /** Each batch's sum less its share of the total, over the number of paths. */
   readonly deviations: Float64Array;
 
@@ -27,9 +27,9 @@ export class Figure {
   /** Adds `times` another figure. At a kink, the error can be given a steeper slope than the value. */
   add(other: Figure, times = 1, errorTimes = times): this {
     this.value += times * other.value;
-    this.doubt += times * other.doubt;
+    this.spreadError += times * other.spreadError;
     if (errorTimes === 0) return this;
-    this.unsure ||= other.unsure;
+    this.tooFewPaths ||= other.tooFewPaths;
     this.allowFor(errorTimes * other.unseen);
     for (let b = 0; b < this.deviations.length; b++) this.deviations[b] += errorTimes * other.deviations[b];
     return this;
@@ -49,13 +49,13 @@ export class Figure {
   }
 
   estimate(): Estimate {
-    const { value, deviations, doubt, unseen, variance } = this;
-    if (this.unsure) return estimate(value, Infinity);
+    const { value, deviations, spreadError, unseen, variance } = this;
+    if (this.tooFewPaths) return estimate(value, Infinity);
     const [cubes, batches] = [sum(deviations.map((x) => x ** 3)), deviations.length];
     const { standardError, interval } =
       variance > 0 ? fromDeviations(value, variance, cubes, batches, batches - 1) : estimate(value);
-    const [below, above] = interval.map((end) => Math.hypot(end - value, Z95 * doubt, UNSEEN * unseen));
-    return estimate(value, Math.hypot(standardError, doubt, unseen), value - below, value + above);
+    const [below, above] = interval.map((end) => Math.hypot(end - value, Z95 * spreadError, UNSEEN * unseen));
+    return estimate(value, Math.hypot(standardError, spreadError, unseen), value - below, value + above);
   }
 }
 

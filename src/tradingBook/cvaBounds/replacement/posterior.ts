@@ -1,5 +1,5 @@
-import { logNormalCdf } from "../../../foundation/numerics/special/normal.js";
 import type { QuadratureRule } from "../../../foundation/numerics/calculus/quadrature.js";
+import { logNormalCdf } from "../../../foundation/numerics/special/normal.js";
 
 /** What the defaults and survivals so far say about the factor. */
 export interface Evidence {
@@ -22,10 +22,10 @@ const MAX_STEPS = 5000;
  * most its slope squared; at 1.3 times the width which that implies, the rule is good to about 1e-5.
  */
 export function posteriorRule({ mean, precision, alive, slope, intercept }: Evidence): QuadratureRule {
-  let bend = precision;
-  for (let k = 0; k < alive.length; k++) bend += alive[k] * slope[k] * slope[k];
+  let curvature = precision;
+  for (let k = 0; k < alive.length; k++) curvature += alive[k] * slope[k] * slope[k];
   // The floor bounds the work when a correlation near 1 makes survival a step.
-  const step = Math.max(1.3 / Math.sqrt(bend), 0.04 / Math.sqrt(precision));
+  const step = Math.max(1.3 / Math.sqrt(curvature), 0.04 / Math.sqrt(precision));
   const logDensity = (node: number): number => {
     let total = -0.5 * precision * (node * step) ** 2;
     for (let k = 0; k < alive.length; k++) {

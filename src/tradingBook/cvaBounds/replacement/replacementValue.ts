@@ -5,8 +5,8 @@ import { PATH_EFFORT, PoolPricer } from "../../contracts/pricing/poolPricer.js";
 import type { StandardTerms } from "../../contracts/terms/terms.js";
 import type { PnlPlan } from "../plan.js";
 import type { CloseOutSet } from "../tradeBook.js";
-import { posteriorRule, type Evidence } from "./posterior.js";
-import { witnessesOf } from "./witnesses.js";
+import { observedNames } from "./observedNames.js";
+import { type Evidence, posteriorRule } from "./posterior.js";
 
 function stateAt({ terms, cohorts }: PoolPricer, { order, count, time }: DefaultTimes, now: number): PoolState {
   const alive = cohorts.count.slice();
@@ -27,7 +27,7 @@ function stateAt({ terms, cohorts }: PoolPricer, { order, count, time }: Default
  * survivors are independent, so V is their expected cash flows, integrated over the factor's posterior.
  */
 export class ReplacementValue {
-  private readonly witnesses: NameCohorts;
+  private readonly observed: NameCohorts;
   private readonly pricers: PoolPricer[];
 
   constructor(
@@ -36,7 +36,7 @@ export class ReplacementValue {
     loadings: Float64Array,
   ) {
     const { market, positions } = plan;
-    this.witnesses = new NameCohorts(market, loadings, witnessesOf(plan, set));
+    this.observed = new NameCohorts(market, loadings, observedNames(plan, set));
     this.pricers = set.positions.map(
       (i) => new PoolPricer(positions[i].terms as StandardTerms, market, loadings, PATH_EFFORT),
     );
@@ -48,19 +48,19 @@ export class ReplacementValue {
   }
 
   private evidenceAt({ order, count, time, latent }: DefaultTimes, now: number): Evidence {
-    const { cohortOf, slope, sharpness } = this.witnesses;
-    const alive = this.witnesses.count.slice();
+    const { cohortOf, slope, sharpness } = this.observed;
+    const alive = this.observed.count.slice();
     let precision = 1;
-    let pull = 0;
+    let derivative = 0;
     for (let k = 0; k < count && time[order[k]] <= now; k++) {
       const cohort = cohortOf.get(order[k]);
       if (cohort === undefined) continue;
       alive[cohort]--;
       // A default time gives away the name's latent value.
       precision += slope[cohort] ** 2;
-      pull += slope[cohort] * sharpness[cohort] * latent[order[k]];
+      derivative += slope[cohort] * sharpness[cohort] * latent[order[k]];
     }
-    return { mean: pull / precision, precision, alive, slope, intercept: this.witnesses.interceptsAt(now) };
+    return { mean: derivative / precision, precision, alive, slope, intercept: this.observed.interceptsAt(now) };
   }
 
   /** From our side, and discounted to today. */

@@ -1,16 +1,16 @@
-import { Schedule } from "../../contracts/terms/schedule.js";
-import { isSingleName, type StandardTerms } from "../../contracts/terms/terms.js";
-import { addDirection, sharpnessOf } from "../../../parts/copula/factorModel.js";
-import { hazardsOf } from "../../../parts/curves/defaultCurve.js";
-import { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
+import type { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
 import { edgesWithin, integrate } from "../../../foundation/numerics/calculus/quadrature.js";
 import { findRoot } from "../../../foundation/numerics/calculus/roots.js";
 import { bivariateAt } from "../../../foundation/numerics/special/bivariateNormal.js";
 import { normalCdf } from "../../../foundation/numerics/special/normal.js";
 import { studentCdf, studentQuantile } from "../../../foundation/numerics/special/student.js";
 import { dot, remembered, sum } from "../../../foundation/numerics/vectors.js";
+import { addDirection, sharpnessOf } from "../../../parts/copula/factorModel.js";
+import { hazardsOf } from "../../../parts/curves/defaultCurve.js";
+import { Schedule } from "../../contracts/terms/schedule.js";
+import { isSingleName, type StandardTerms } from "../../contracts/terms/terms.js";
 import type { PricedBook } from "../plan.js";
-import { defaultersOf, SAME_TIME, type CloseOutSet, type TradeBook } from "../tradeBook.js";
+import { type CloseOutSet, defaultersOf, SAME_TIME, type TradeBook } from "../tradeBook.js";
 
 /** True for a set of CDS on one name. Its history is only the time of the default. */
 export function hasSingleReference(book: TradeBook, set: CloseOutSet): boolean {
@@ -21,7 +21,7 @@ export function hasSingleReference(book: TradeBook, set: CloseOutSet): boolean {
 }
 
 /** A name, seen from the defaulter: given the defaulter's latent value y, its own is correlation * y plus noise. */
-interface Bystander {
+interface ConditionalName {
   readonly hazards: PiecewiseRate;
   readonly correlation: number;
   readonly sharpness: number;
@@ -41,12 +41,12 @@ export interface CloseOutMeans {
  * the parties matter, so any form of copula will do. Under Student's there must be no second party.
  */
 export class SingleReference {
-  readonly defaulter: Bystander;
+  readonly defaulter: ConditionalName;
   readonly swaps: (StandardTerms & { readonly sign: number; readonly spread: number; readonly timing: Schedule })[];
   /** The error allowed, in money. */
   readonly absolute: number;
-  private readonly reference: Bystander;
-  private readonly other?: Bystander;
+  private readonly reference: ConditionalName;
+  private readonly other?: ConditionalName;
   /** The joint law of the reference and the other party, given the defaulter. */
   private readonly joint: (x: number, y: number) => number;
   /** The times between which everything is smooth. */
@@ -71,7 +71,7 @@ export class SingleReference {
       const found = names[a] === names[b] ? 1 : dot(vectors[a], vectors[b]);
       return Math.abs(found) > 1 - 1e-13 ? Math.sign(found) : found;
     };
-    [this.defaulter, this.reference, this.other] = names.map((name, k): Bystander => {
+    [this.defaulter, this.reference, this.other] = names.map((name, k): ConditionalName => {
       const [hazards, correlation] = [hazardsOf(market.curves[market.curveOf[name]]), correlationOf(0, k)];
       const thresholdAt = remembered((time) =>
         studentQuantile(-Math.expm1(-hazards.integral(Math.max(0, time))), model.degrees),
@@ -102,7 +102,7 @@ export class SingleReference {
   private survivalGiven(y: number, time: number): (until: number) => number {
     const { reference, other, joint } = this;
     const { degrees } = this.plan.model;
-    const scoreOf = (name: Bystander, t: number): number =>
+    const scoreOf = (name: ConditionalName, t: number): number =>
       (name.correlation * y - name.thresholdAt(t)) * name.sharpness;
     if (degrees !== undefined) {
       const stretch = Math.sqrt(degrees + 1) / Math.hypot(Math.sqrt(degrees), y);

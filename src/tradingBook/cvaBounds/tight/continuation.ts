@@ -1,14 +1,14 @@
-import type { DefaultOrder } from "../../contracts/paths/defaultTimes.js";
+import { toHazards } from "../../../engine/sampler/sampler.js";
 import { spreadSort } from "../../../foundation/numerics/sorting/spreadSort.js";
 import { normalQuantile } from "../../../foundation/numerics/special/normalQuantile.js";
 import { quickHazard } from "../../../foundation/numerics/special/normalTable.js";
-import { Draws } from "../../../foundation/random/draws.js";
+import type { Draws } from "../../../foundation/random/draws.js";
 import { drawExponential, inside } from "../../../foundation/random/variates.js";
-import { toHazards } from "../../../engine/sampler/sampler.js";
+import type { DefaultOrder } from "../../contracts/paths/defaultTimes.js";
 import { SAME_TIME } from "../tradeBook.js";
-import { History } from "./history.js";
+import type { History } from "./history.js";
 
-/** A future of a set's witnesses that follows their history. */
+/** A future of a set's observed names that follows their history. */
 export class Continuation implements DefaultOrder {
   readonly time: Float64Array;
   readonly order: Int32Array;
@@ -28,9 +28,9 @@ export class Continuation implements DefaultOrder {
   }
 
   /** Takes the past from `path`. */
-  start({ dead }: History, path: DefaultOrder): void {
+  start({ defaulted }: History, path: DefaultOrder): void {
     this.keepFirst(0);
-    for (const name of dead) this.time[(this.order[this.count++] = name)] = path.time[name];
+    for (const name of defaulted) this.time[(this.order[this.count++] = name)] = path.time[name];
   }
 
   /**
@@ -38,20 +38,20 @@ export class Continuation implements DefaultOrder {
    * are laid end to end, each in a cell as wide as its hazard still to come, along a unit Poisson process.
    */
   draw(draws: Draws, history: History, scale: number, ends: Float64Array): void {
-    const { alive, common, spent, dead, now, model } = history;
+    const { alive, common, pastHazard, defaulted, now, model } = history;
     const { time, order, unsorted, latents, cohortAt } = this;
     const hazard = quickHazard();
     let [found, gap] = [0, drawExponential(draws)];
-    this.keepFirst(dead.length);
+    this.keepFirst(defaulted.length);
     for (let c = 0; c < alive.length; c++) {
       const names = alive[c];
       if (names.length === 0) continue;
       const { residual, sharpness } = model.cohorts[c];
-      const width = Math.min(1e6, hazard.at((ends[c] * scale - common[c]) * sharpness) - spent[c]);
+      const width = Math.min(1e6, hazard.at((ends[c] * scale - common[c]) * sharpness) - pastHazard[c]);
       let next = 0;
       while (gap < width * (names.length - next)) {
         const skipped = Math.min(Math.floor(gap / width), names.length - next - 1);
-        const shock = normalQuantile(inside(-Math.expm1(skipped * width - gap - spent[c])));
+        const shock = normalQuantile(inside(-Math.expm1(skipped * width - gap - pastHazard[c])));
         latents[found] = (common[c] + residual * shock) / scale;
         cohortAt[found] = c;
         unsorted[found++] = names[next + skipped];
@@ -65,7 +65,7 @@ export class Continuation implements DefaultOrder {
       const { hazards } = model.cohorts[cohortAt[k]];
       time[unsorted[k]] = Math.max(now + SAME_TIME, hazards.inverse(latents[k]));
     }
-    spreadSort(unsorted, found, time, order.subarray(dead.length), this.bins);
+    spreadSort(unsorted, found, time, order.subarray(defaulted.length), this.bins);
     this.count += found;
   }
 }

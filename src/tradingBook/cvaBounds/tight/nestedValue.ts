@@ -1,13 +1,13 @@
-import { DefaultTimes, type DefaultOrder } from "../../contracts/paths/defaultTimes.js";
 import { dot } from "../../../foundation/numerics/vectors.js";
-import { Draws } from "../../../foundation/random/draws.js";
+import type { Draws } from "../../../foundation/random/draws.js";
+import type { DefaultOrder, DefaultTimes } from "../../contracts/paths/defaultTimes.js";
 import type { PnlPlan } from "../plan.js";
-import { witnessesOf } from "../replacement/witnesses.js";
+import { observedNames } from "../replacement/observedNames.js";
 import type { CloseOutSet } from "../tradeBook.js";
-import { Continuation } from "./continuation.js";
-import { Guide } from "./guide.js";
+import type { Continuation } from "./continuation.js";
 import { History } from "./history.js";
-import { thresholdsBy, witnessModel, type WitnessModel } from "./witnessModel.js";
+import { type ObservedModel, observedModel, thresholdsBy } from "./observedModel.js";
+import { Proposal } from "./proposal.js";
 
 /** Two figures for one history. Over all histories, the mean of V's positive part lies between theirs. */
 export interface NestedFigures {
@@ -20,13 +20,13 @@ export interface NestedFigures {
 /**
  * Estimates a set's replacement value V from continuations of the history, under any copula.
  *
- * Each continuation draws the state from a guide, and is weighted by the posterior over the guide. The path's own state
+ * Each continuation draws the state from a proposal, and is weighted by the posterior over the proposal. The path's own state
  * and future are an exact draw from the posterior, and a weighted mean that includes them has no bias, however few the
  * others are. So by Jensen's inequality its positive part is too high on average. For the other side, half of the
  * continuations guess the sign of V, knowing only the history, and the other half say what acting on that guess is worth.
  */
 export class NestedValue {
-  private readonly model: WitnessModel;
+  private readonly model: ObservedModel;
   private readonly ends: Float64Array;
 
   constructor(
@@ -34,7 +34,7 @@ export class NestedValue {
     set: CloseOutSet,
     private readonly continuation: Continuation,
   ) {
-    this.model = witnessModel(market, model, witnessesOf({ market, ...book }, set));
+    this.model = observedModel(market, model, observedNames({ market, ...book }, set));
     this.ends = thresholdsBy(this.model, set.maturity);
   }
 
@@ -49,18 +49,18 @@ export class NestedValue {
   ): NestedFigures {
     const { model, continuation } = this;
     const history = new History(model, path, now);
-    const guide = new Guide(history);
+    const proposal = new Proposal(history);
     const state = Float64Array.from([
       ...model.basis.map((axis) => dot(axis, path.factors)),
       ...(model.degrees === undefined ? [] : [path.scale]),
     ]);
-    const ownLogWeight = history.logDensity(state) - guide.logDensity(state);
+    const ownLogWeight = history.logDensity(state) - proposal.logDensity(state);
     continuation.start(history, path);
     const [first, second] = [Math.floor(count / 2), Math.ceil(count / 2)].map((size) => {
       // The sums are kept relative to the largest weight so far, which owes nothing to the path's own state.
       let [top, weights, total] = [-Infinity, 0, 0];
       for (let k = 0; k < size; k++) {
-        const logWeight = -guide.draw(draws, state) + history.logDensity(state);
+        const logWeight = -proposal.draw(draws, state) + history.logDensity(state);
         if (!(logWeight > top - 30)) continue;
         continuation.draw(draws, history, history.scaleOf(state), this.ends);
         const [kept, weight] = logWeight > top ? [Math.exp(top - logWeight), 1] : [1, Math.exp(logWeight - top)];

@@ -1,7 +1,4 @@
-import type { Market } from "../../contracts/terms/market.js";
-import { addDirection, sharpnessOf, type FactorModel } from "../../../parts/copula/factorModel.js";
-import { hazardsOf } from "../../../parts/curves/defaultCurve.js";
-import { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
+import type { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
 import { studentQuantile } from "../../../foundation/numerics/special/student.js";
 import {
   classifyRows,
@@ -15,8 +12,11 @@ import {
   unit,
 } from "../../../foundation/numerics/vectors.js";
 import { InputError } from "../../../foundation/validation/errors.js";
+import { addDirection, type FactorModel, sharpnessOf } from "../../../parts/copula/factorModel.js";
+import { hazardsOf } from "../../../parts/curves/defaultCurve.js";
+import type { Market } from "../../contracts/terms/market.js";
 
-/** Witnesses with one curve, direction and loading. */
+/** Names with one curve, direction and loading. */
 export interface Cohort {
   readonly names: readonly number[];
   readonly hazards: PiecewiseRate;
@@ -29,7 +29,7 @@ export interface Cohort {
 }
 
 /** Some names on the fewest independent normal coordinates that their common factors need. */
-export interface WitnessModel {
+export interface ObservedModel {
   readonly cohorts: readonly Cohort[];
   readonly cohortOf: ReadonlyMap<number, number>;
   /** Each coordinate, as a unit vector among the copula's factors. */
@@ -42,7 +42,8 @@ export const SHARPEST = 1e5;
 /** Each history costs the cube of the coordinates. */
 const MAX_COORDINATES = 400;
 
-export function witnessModel({ curves, curveOf }: Market, model: FactorModel, names: Int32Array): WitnessModel {
+export function observedModel(market: Market, model: FactorModel, names: Int32Array): ObservedModel {
+  const { curves, curveOf } = market;
   const [basis, directions] = [[] as Float64Array[], new Map<number, Float64Array>()];
   for (const name of names) {
     if (model.loading[name] === 0 || directions.has(model.group[name])) continue;
@@ -61,6 +62,7 @@ export function witnessModel({ curves, curveOf }: Market, model: FactorModel, na
       );
   }
   const { first, place } = classifyRows([curveOf, model.group, model.loading].map((column) => pick(column, names)));
+  const cohortOf = new Map(Array.from(names, (name, k) => [name, place[k]]));
   const members = listBy(indices(names.length), first.length, (k) => place[k]);
   const cohorts = first.map((k, c): Cohort => {
     const [name, direction] = [names[k], model.group[names[k]]];
@@ -74,16 +76,11 @@ export function witnessModel({ curves, curveOf }: Market, model: FactorModel, na
       sharpness: Math.min(SHARPEST, sharpnessOf(model.residual[name])),
     };
   });
-  return {
-    cohorts,
-    cohortOf: new Map(Array.from(names, (name, k) => [name, place[k]])),
-    basis,
-    degrees: model.degrees,
-  };
+  return { cohorts, cohortOf, basis, degrees: model.degrees };
 }
 
 /** Each cohort's latent value below which it has defaulted by `time`. */
-export function thresholdsBy({ cohorts, degrees }: WitnessModel, time: number): Float64Array {
+export function thresholdsBy({ cohorts, degrees }: ObservedModel, time: number): Float64Array {
   const known = new Map<number, number>();
   return Float64Array.from(cohorts, ({ curve, hazards }) => {
     const threshold = known.get(curve) ?? studentQuantile(-Math.expm1(-hazards.integral(time)), degrees);

@@ -1,7 +1,7 @@
 import { inverseMillsRatio } from "../../../foundation/numerics/special/normal.js";
 import { addInto, dot, norm, tabulate, unit } from "../../../foundation/numerics/vectors.js";
-import { Draws } from "../../../foundation/random/draws.js";
-import { History } from "./history.js";
+import type { Draws } from "../../../foundation/random/draws.js";
+import type { History } from "./history.js";
 
 /** Parts of the mixture: a share, and a shift toward more defaults in deviations. Rare payments lie that way. */
 const PARTS = [
@@ -9,8 +9,8 @@ const PARTS = [
   [0.3, 1.8],
   [0.15, -1.2],
 ] as const;
-/** A survival that is nearly a wall is softened to this sharpness, or the guide would be as narrow as its edge. */
-const SOFTEST_WALL = 4;
+/** A survival that is nearly a step is softened to this sharpness, or the proposal would be as narrow as its edge. */
+const MAX_SHARPNESS = 4;
 
 /** The lower factor of a positive definite matrix, in place. */
 function factorise(matrix: Float64Array[]): void {
@@ -39,7 +39,7 @@ function solve(lower: readonly Float64Array[], b: Float64Array, transposed: bool
  * A law for the state that is near its posterior, and that depends on the history alone: Laplace's normal approximation,
  * mixed with two shifted copies. How near it is changes the width of the bounds, but not their truth.
  */
-export class Guide {
+export class Proposal {
   private readonly mode: Float64Array;
   /** The factor of the precision. */
   private readonly lower: Float64Array[];
@@ -57,10 +57,10 @@ export class Guide {
       for (let j = 0; j < size; j++) slopes[j] = sharpness * (j < row.length ? row[j] : -latent);
       return sharpness * (dot(row, mode) - latent * history.scaleOf(mode));
     };
-    const addTerm = (pull: number, bend: number): void => {
+    const addTerm = (derivative: number, curvature: number): void => {
       for (let i = 0; i < size; i++) {
-        gradient[i] += pull * slopes[i];
-        if (slopes[i] !== 0) for (let j = 0; j <= i; j++) lower[i][j] += bend * slopes[i] * slopes[j];
+        gradient[i] += derivative * slopes[i];
+        if (slopes[i] !== 0) for (let j = 0; j <= i; j++) lower[i][j] += curvature * slopes[i] * slopes[j];
       }
     };
     // Newton's method on a concave function.
@@ -71,12 +71,12 @@ export class Guide {
         gradient[j] = scaled ? power / mode[j] - (degrees as number) * mode[j] : -mode[j];
         row.fill(0)[j] = scaled ? power / mode[j] ** 2 + (degrees as number) : 1;
       });
-      for (const { cohort, latent } of history.sightings) addTerm(-scoreOf(cohort.row, latent, cohort.sharpness), 1);
+      for (const { cohort, latent } of history.knownLatents) addTerm(-scoreOf(cohort.row, latent, cohort.sharpness), 1);
       worse.fill(0);
       cohorts.forEach(({ row, sharpness }, c) => {
         const [count, threshold] = [history.alive[c].length, history.thresholds[c]];
         if (count === 0 || !Number.isFinite(threshold)) return;
-        const score = scoreOf(row, threshold, Math.min(sharpness, SOFTEST_WALL));
+        const score = scoreOf(row, threshold, Math.min(sharpness, MAX_SHARPNESS));
         const ratio = inverseMillsRatio(Math.max(-30, score));
         addTerm(count * ratio, count * ratio * (ratio + Math.max(-30, score)));
         for (let j = 0; j < size; j++) worse[j] -= count * slopes[j];
