@@ -1,6 +1,8 @@
+import { cholesky, type Root } from "../../../foundation/kernel/cholesky.js";
 import { inverseMillsRatio } from "../../../foundation/numerics/special/normal.js";
 import { addInto, dot, norm, tabulate, unit } from "../../../foundation/numerics/vectors.js";
 import type { Draws } from "../../../foundation/random/draws.js";
+import { ConvergenceError } from "../../../foundation/validation/errors.js";
 import type { History } from "./history.js";
 
 /** Parts of the mixture: a share, and a shift toward more defaults in deviations. Rare payments lie that way. */
@@ -12,27 +14,35 @@ const PARTS = [
 /** A survival that is nearly a step is softened to this sharpness, or the proposal would be as narrow as its edge. */
 const MAX_SHARPNESS = 4;
 
-/** The lower factor of a positive definite matrix, in place. */
-function factorise(matrix: Float64Array[]): void {
-  matrix.forEach((row, i) => {
-    for (let j = 0; j <= i; j++) {
-      let rest = row[j];
-      for (let k = 0; k < j; k++) rest -= row[k] * matrix[j][k];
-      row[j] = i === j ? Math.sqrt(Math.max(rest, 1e-6)) : rest / matrix[j][j];
-    }
-  });
+/** Added to a diagonal of ones, it keeps the rank full whatever the rounding. */
+const RIDGE = 1e-12;
+
+/** A with A A' equal to a precision, which is given as its lower triangle. */
+function rootOf(precision: readonly Float64Array[]): Root {
+  // The shared tolerances are for a diagonal of ones, and a name with no shock of its own brings entries of 1e10.
+  const scale = precision.map((row, i) => Math.sqrt(row[i]));
+  const scaled = precision.map((row, i) => row.map((entry, j) => entry / scale[i] / scale[j]));
+  const root = cholesky(scaled, -RIDGE);
+  if (root?.rank !== precision.length)
+    throw new ConvergenceError("The factors' posterior has no normal approximation.");
+  root.rows.forEach((row, k) => row.forEach((entry, j) => (row[j] = entry * scale[root.order[k]])));
+  return root;
 }
 
-/** Solves L x = b in place, or with `transposed` L' x = b. */
-function solve(lower: readonly Float64Array[], b: Float64Array, transposed: boolean): Float64Array {
-  for (let step = 0; step < b.length; step++) {
-    const i = transposed ? b.length - 1 - step : step;
-    const row = lower[i];
-    if (!transposed) for (let k = 0; k < i; k++) b[i] -= row[k] * b[k];
-    b[i] /= row[i];
-    if (transposed) for (let k = 0; k < i; k++) b[k] -= row[k] * b[i];
+/** Solves A x = b. */
+function solve({ rows, order }: Root, b: Float64Array): Float64Array {
+  const x = new Float64Array(b.length);
+  rows.forEach((row, k) => (x[k] = (b[order[k]] - dot(row, x)) / row[k]));
+  return x;
+}
+
+/** Solves A' x = b into `x`, and uses `b` up. */
+function solveTransposed({ rows, order }: Root, b: Float64Array, x: Float64Array): Float64Array {
+  for (let k = b.length - 1; k >= 0; k--) {
+    const entry = (x[order[k]] = b[k] / rows[k][k]);
+    for (let j = 0; j < k; j++) b[j] -= rows[k][j] * entry;
   }
-  return b;
+  return x;
 }
 
 /**
@@ -42,7 +52,8 @@ function solve(lower: readonly Float64Array[], b: Float64Array, transposed: bool
 export class Proposal {
   private readonly mode: Float64Array;
   /** The factor of the precision. */
-  private readonly lower: Float64Array[];
+  private readonly root: Root;
+  private readonly normals: Float64Array;
   /** The direction of more defaults, among the standard normals that make a draw. */
   private readonly axis: Float64Array;
 
@@ -50,7 +61,8 @@ export class Proposal {
     const { cohorts, basis, degrees } = history.model;
     const size = basis.length + (degrees === undefined ? 0 : 1);
     const mode = (this.mode = tabulate(size, (j) => Number(j === basis.length)));
-    const lower = (this.lower = Array.from(mode, (_, i) => new Float64Array(i + 1)));
+    const lower = Array.from(mode, (_, i) => new Float64Array(i + 1));
+    let root: Root = { rank: 0, order: new Int32Array(0), rows: [] };
     const [gradient, slopes, worse] = [mode.slice(), mode.slice(), mode.slice()];
     /** Sets `slopes` to those of the score by which a cohort's common term exceeds a latent value, and returns that. */
     const scoreOf = (row: Float64Array, latent: number, sharpness: number): number => {
@@ -64,7 +76,7 @@ export class Proposal {
       }
     };
     // Newton's method on a concave function.
-    for (let round = 0, moved = Infinity; round < 20 && moved > 0.05; round++) {
+    for (let round = 0, moved = Infinity; size > 0 && round < 20 && moved > 0.05; round++) {
       const power = Math.max(1, history.power);
       lower.forEach((row, j) => {
         const scaled = j === basis.length;
@@ -81,13 +93,14 @@ export class Proposal {
         addTerm(count * ratio, count * ratio * (ratio + Math.max(-30, score)));
         for (let j = 0; j < size; j++) worse[j] -= count * slopes[j];
       });
-      factorise(lower);
-      moved = norm(solve(lower, gradient, false));
-      solve(lower, gradient, true);
+      root = rootOf(lower);
+      const standardised = solve(root, gradient);
+      moved = norm(standardised);
+      solveTransposed(root, standardised, gradient);
       const share = degrees === undefined ? 1 : Math.min(1, (0.8 * mode[size - 1]) / Math.max(0, -gradient[size - 1]));
       for (let j = 0; j < size; j++) mode[j] += share * gradient[j];
     }
-    this.axis = unit(solve(lower, worse, false));
+    [this.root, this.normals, this.axis] = [root, new Float64Array(size), unit(solve(root, worse))];
   }
 
   /** The log of the density, up to a constant, at the state that these standard coordinates stand for. */
@@ -100,7 +113,8 @@ export class Proposal {
 
   logDensity(state: Float64Array): number {
     const normals = new Float64Array(state.length);
-    this.lower.forEach((row, i) => row.forEach((x, j) => (normals[j] += x * (state[i] - this.mode[i]))));
+    const { rows, order } = this.root;
+    order.forEach((i, k) => rows[k].forEach((x, j) => (normals[j] += x * (state[i] - this.mode[i]))));
     return this.logDensityAt(normals);
   }
 
@@ -108,9 +122,10 @@ export class Proposal {
   draw(draws: Draws, state: Float64Array): number {
     const choice = draws.uniform();
     const shift = PARTS[choice < PARTS[0][0] ? 0 : choice < 1 - PARTS[2][0] ? 1 : 2][1];
-    for (let j = 0; j < state.length; j++) state[j] = draws.normal() + shift * this.axis[j];
-    const logDensity = state.length > 0 ? this.logDensityAt(state) : this.logDensity(state);
-    addInto(solve(this.lower, state, true), this.mode);
+    const { normals } = this;
+    for (let j = 0; j < normals.length; j++) normals[j] = draws.normal() + shift * this.axis[j];
+    const logDensity = this.logDensityAt(normals);
+    addInto(solveTransposed(this.root, normals, state), this.mode);
     return logDensity;
   }
 }
