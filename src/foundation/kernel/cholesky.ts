@@ -1,6 +1,6 @@
 import { indices, tabulate } from "../numerics/vectors.js";
 import type { Matrix } from "../validation/types.js";
-import { squares } from "./matrices.js";
+import { type Dense, squares } from "./matrices.js";
 
 /** Rows A with A A' equal to a symmetric matrix. */
 export interface Root {
@@ -21,14 +21,22 @@ const NOTHING = 1e-13;
 /** What is left when all such variances are gone may miss 0 by this much. */
 const ROUNDING = 4e-10;
 
+function panelWidth(size: number): number {
+  return Math.min(PANEL, size + (size & 1));
+}
+
+/** Room for one factorisation. A caller with many matrices of a size keeps it, and each factor overwrites the last. */
+export function choleskyRoom(size: number): Dense {
+  return squares(size, 1, size * panelWidth(size))[0];
+}
+
 /**
  * The Cholesky factor of matrix - shift * I, or undefined unless that is positive semi-definite. A row whose variance
  * has fallen far below the largest is put off until later, so a singular matrix costs no more than a regular one.
  */
-export function cholesky(matrix: Matrix, shift = 0): Root | undefined {
+export function cholesky(matrix: Matrix, shift = 0, a = choleskyRoom(matrix.length)): Root | undefined {
   const size = matrix.length;
-  const width = Math.min(PANEL, size + (size & 1));
-  const [a] = squares(size, 1, size * width);
+  const width = panelWidth(size);
   const { stride, space } = a;
   const { data, base, loops } = space;
   for (let i = 0; i < size; i++) data.set(matrix[i], i * stride);

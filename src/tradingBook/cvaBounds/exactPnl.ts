@@ -3,7 +3,7 @@ import { type Simulation, startRun } from "../../foundation/blocks/simulation.js
 import { InputError } from "../../foundation/validation/errors.js";
 import { factorModel } from "../../parts/copula/factorModel.js";
 import { oneFactorLoadings, refuseCopula } from "../../parts/copula/oneFactor.js";
-import type { Estimate } from "../../parts/lossMetrics/estimate.js";
+import { type Estimate, noted } from "../../parts/lossMetrics/estimate.js";
 import { accountsOf, corrected } from "./accounting/accounts.js";
 import { batchMerger } from "./accounting/figure.js";
 import type { PnlOptions } from "./options.js";
@@ -39,8 +39,7 @@ export const exactSimulation: Simulation<PnlOptions, PnlPlan, Float64Array, Esti
   merge: (plan) =>
     batchMerger(plan, (read) => {
       const total = accountsOf(plan, read)[plan.counterparties.length];
-      const pnl = corrected(plan, total, total.riskFree.plus(total.exact)).estimate();
-      return plan.notes.length > 0 ? Object.assign(pnl, { note: plan.notes.join(" ") }) : pnl;
+      return noted(corrected(plan, total, total.riskFree.plus(total.exact)).estimate(), plan.notes.join(" "));
     }),
 };
 

@@ -2,6 +2,7 @@ import {
   cds,
   createRng,
   customContract,
+  exactPnl,
   exposureProfile,
   flatHazard,
   gaussianCopula,
@@ -30,7 +31,7 @@ const firstToDefault = (times) => {
   return time < Infinity ? [...premiums, { time, amount: 60, protection: true }] : premiums;
 };
 
-test.each([pnlBounds, exposureProfile])("%o notes a trade's field that it does not model", (run) => {
+test.each([pnlBounds, exactPnl, exposureProfile])("%o notes a trade's field that it does not model", (run) => {
   expect(String(run(book([trade(swap), trade(swap, { csa: { threshold: 0 } })])))).toMatch(
     'trades[1] has the field "csa"',
   );

@@ -153,6 +153,19 @@ test("tight marginal bounds hold the change in the exact value", { tags: "long" 
   expect(width(change)).toBeLessThan(width(marginalPnlBounds(seeded(deal))) / 10);
 });
 
+test("a small marginal trade takes about the continuations of two tight runs, and reports its progress", () => {
+  let calls = 0;
+  const counted = customContract({ references: ["n0"], maturity: 5, cashFlows: () => (calls++, []) });
+  const trades = [...book.trades, { ...basket, contract: counted }];
+  const trade = { ...basket, contract: cds({ reference: "n3", notional: 0.1, maturity: 3 }) };
+  const [options, fractions] = [{ ...book, copula: oneFactor([0.5, 0.6, -0.4, 0.3, 0.7, 0.5]), trades }, []];
+  tight({ ...options, trades: [...trades, trade] }, 4096);
+  const alone = calls;
+  marginalPnlBounds({ ...seeded(options, 4096), trade, bounds: "tight", onProgress: (done) => fractions.push(done) });
+  expect(calls - alone).toBeLessThan(2.2 * alone);
+  expect(fractions.length).toBeGreaterThan(8);
+});
+
 test("the options of tight bounds are refused where they mean nothing", () => {
   expectRefusal(() => pnlBounds(seeded({ ...student, continuations: 8 })), 'left out unless bounds is "tight"');
   expectRefusal(() => pnlBounds(seeded({ ...student, bounds: "tigth" })), 'Did you mean "tight"?');

@@ -180,8 +180,7 @@ export function accountsOf(plan: PnlPlan, read: SlotReader): Account[] {
 }
 
 /** How far apart the tight bounds are, as a share of Turnbull's. It is 0 where his already meet. */
-export function widthShare(plan: PnlPlan, read: SlotReader): number {
-  const { lower, upper, tightLower, tightUpper } = accountsOf(plan, read)[plan.counterparties.length];
+export function widthShare({ lower, upper, tightLower, tightUpper }: Account): number {
   const [wide, tight] = [Math.abs(upper.value - lower.value), tightUpper.value - tightLower.value];
   return tight > 1e-9 * Math.abs(tightLower.value) ? Math.min(1, tight / wide) : 0;
 }

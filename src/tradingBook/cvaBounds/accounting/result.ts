@@ -100,6 +100,20 @@ function asTable<T extends PnlFigures>(figures: T, title: string, notes?: string
   );
 }
 
+/** A change from one more trade is judged against its own size, since Turnbull's figures do not bound it. */
+function widthNotes({ nesting, sets }: PnlPlan, total: Account): string[] {
+  if (!nesting) return [];
+  const [lower, upper] = [total.tightLower.value, total.tightUpper.value];
+  const marginal = sets.some(({ weight }) => weight < 0);
+  const share = marginal ? (upper - lower) / Math.max(Math.abs(lower), Math.abs(upper)) : widthShare(total);
+  if (!(share > 0.1)) return [];
+  const percent = `${formatNumber(100 * share, 2)}%`;
+  const width = marginal
+    ? `${percent} of the change in the misstatement apart`
+    : `${percent} as far apart as Turnbull's`;
+  return [`With ${nesting.continuations} continuations, the bounds are ${width}. Ask for more to narrow them.`];
+}
+
 export function boundsResult(plan: PnlPlan, read: SlotReader, title: string): PnlBounds {
   const accounts = accountsOf(plan, read);
   const total = accounts[accounts.length - 1];
@@ -107,12 +121,8 @@ export function boundsResult(plan: PnlPlan, read: SlotReader, title: string): Pn
     const { beta, varianceSaved } = controlled(total.riskFree.plus(part), total.control);
     return { beta, varianceSaved };
   };
-  const [[lower, upper], share] = [boundsOf(plan, total), plan.nesting ? widthShare(plan, read) : 0];
-  const notes = [...plan.notes];
-  if (share > 0.1)
-    notes.push(
-      `With ${plan.nesting?.continuations} continuations, the bounds are ${formatNumber(100 * share, 2)}% as far apart as Turnbull's. Ask for more to narrow them.`,
-    );
+  const [lower, upper] = boundsOf(plan, total);
+  const notes = [...plan.notes, ...widthNotes(plan, total)];
   const byCounterparty = plan.counterparties.map(
     ({ id }, k) => [id, asTable(figuresOf(plan, accounts[k]), title)] as const,
   );

@@ -1,7 +1,7 @@
 import { streamOf } from "../../../foundation/blocks/simulation.js";
 import { sum } from "../../../foundation/numerics/vectors.js";
 import { InputError } from "../../../foundation/validation/errors.js";
-import { widthShare } from "../accounting/accounts.js";
+import { accountsOf, widthShare } from "../accounting/accounts.js";
 import { batchMerger } from "../accounting/figure.js";
 import { pnlPaths, risksOf } from "../paths.js";
 import { MAX_STRIDE, type Nesting, type PnlPlan } from "../plan.js";
@@ -28,6 +28,8 @@ function pilotShare(plan: PnlPlan, continuations: number): number {
   const paths = PILOT_HISTORIES * stride;
   const pilot = {
     ...plan,
+    // Turnbull's two changes from a marginal trade can all but meet, so the width is judged on the set with the trade.
+    sets: plan.sets.filter(({ weight }) => weight > 0),
     solved: [],
     method: "conditional" as const,
     nesting: { continuations, stride },
@@ -35,7 +37,7 @@ function pilotShare(plan: PnlPlan, continuations: number): number {
     replicate: paths,
     batches: 1,
   };
-  const merger = batchMerger(pilot, (read) => widthShare(pilot, read));
+  const merger = batchMerger(pilot, (read) => widthShare(accountsOf(pilot, read)[plan.counterparties.length]));
   merger.add(pnlPaths(pilot)(streamOf(plan.key, -1 - continuations), 0, paths), 0);
   return merger.finish();
 }
@@ -56,5 +58,12 @@ function enoughContinuations(plan: PnlPlan): number {
 export function withNesting(plan: PnlPlan, continuations?: number): PnlPlan {
   if (plan.sets.length === 0) return plan;
   const chance = plan.method === "conditional" ? 1 : Math.min(1, sum(risksOf(plan).map(({ pd }) => pd)));
-  return { ...plan, nesting: nestingFor(continuations ?? enoughContinuations(plan), chance * plan.paths) };
+  const closeOuts = chance * plan.paths;
+  // Most of the noise of a long stride cancels in a marginal trade's change, so it takes all that cost no more.
+  const marginal = plan.sets.some(({ weight }) => weight < 0);
+  const free = marginal ? Math.min(MOST, 2 ** Math.floor(Math.log2((8 * closeOuts) / HISTORIES))) : 0;
+  const nesting = nestingFor(continuations ?? Math.max(free, enoughContinuations(plan)), closeOuts);
+  // A continuation costs about a path. Blocks shrink to match, so that progress and an abort stay prompt.
+  const work = 2 ** Math.floor(Math.log2(1 + (chance * nesting.continuations) / nesting.stride));
+  return { ...plan, nesting, blockSize: Math.max(plan.replicate, plan.blockSize / work) };
 }

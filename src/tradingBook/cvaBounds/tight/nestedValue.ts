@@ -1,3 +1,5 @@
+import { choleskyRoom } from "../../../foundation/kernel/cholesky.js";
+import type { Dense } from "../../../foundation/kernel/matrices.js";
 import { dot } from "../../../foundation/numerics/vectors.js";
 import type { Draws } from "../../../foundation/random/draws.js";
 import type { DefaultOrder, DefaultTimes } from "../../contracts/paths/defaultTimes.js";
@@ -28,6 +30,7 @@ export interface NestedFigures {
 export class NestedValue {
   private readonly model: ObservedModel;
   private readonly ends: Float64Array;
+  private readonly room: Dense;
 
   constructor(
     { market, model, ...book }: PnlPlan,
@@ -36,6 +39,7 @@ export class NestedValue {
   ) {
     this.model = observedModel(market, model, observedNames({ market, ...book }, set));
     this.ends = thresholdsBy(this.model, set.maturity);
+    this.room = choleskyRoom(this.model.basis.length + (model.degrees === undefined ? 0 : 1));
   }
 
   /** `remaining` gives the flows after `now` on a path, and `own` is that of `path`. */
@@ -49,7 +53,7 @@ export class NestedValue {
   ): NestedFigures {
     const { model, continuation } = this;
     const history = new History(model, path, now);
-    const proposal = new Proposal(history);
+    const proposal = new Proposal(history, this.room);
     const state = Float64Array.from([
       ...model.basis.map((axis) => dot(axis, path.factors)),
       ...(model.degrees === undefined ? [] : [path.scale]),

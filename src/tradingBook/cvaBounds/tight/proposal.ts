@@ -1,4 +1,5 @@
 import { cholesky, type Root } from "../../../foundation/kernel/cholesky.js";
+import type { Dense } from "../../../foundation/kernel/matrices.js";
 import { inverseMillsRatio } from "../../../foundation/numerics/special/normal.js";
 import { addInto, dot, norm, tabulate, unit } from "../../../foundation/numerics/vectors.js";
 import type { Draws } from "../../../foundation/random/draws.js";
@@ -17,15 +18,20 @@ const MAX_SHARPNESS = 4;
 /** Added to a diagonal of ones, it keeps the rank full whatever the rounding. */
 const RIDGE = 1e-12;
 
-/** A with A A' equal to a precision, which is given as its lower triangle. */
-function rootOf(precision: readonly Float64Array[]): Root {
+/** A with A A' equal to a precision, which is given as its lower triangle and is used up. */
+function rootOf(precision: readonly Float64Array[], room: Dense): Root {
   // The shared tolerances are for a diagonal of ones, and a name with no shock of its own brings entries of 1e10.
   const scale = precision.map((row, i) => Math.sqrt(row[i]));
-  const scaled = precision.map((row, i) => row.map((entry, j) => entry / scale[i] / scale[j]));
-  const root = cholesky(scaled, -RIDGE);
+  precision.forEach((row, i) => {
+    for (let j = 0; j <= i; j++) row[j] /= scale[i] * scale[j];
+  });
+  room.space.data.fill(0);
+  const root = cholesky(precision, -RIDGE, room);
   if (root?.rank !== precision.length)
     throw new ConvergenceError("The factors' posterior has no normal approximation.");
-  root.rows.forEach((row, k) => row.forEach((entry, j) => (row[j] = entry * scale[root.order[k]])));
+  root.rows.forEach((row, k) => {
+    for (let j = 0; j <= k; j++) row[j] *= scale[root.order[k]];
+  });
   return root;
 }
 
@@ -57,7 +63,8 @@ export class Proposal {
   /** The direction of more defaults, among the standard normals that make a draw. */
   private readonly axis: Float64Array;
 
-  constructor(history: History) {
+  /** It lasts until `room` is used again. */
+  constructor(history: History, room: Dense) {
     const { cohorts, basis, degrees } = history.model;
     const size = basis.length + (degrees === undefined ? 0 : 1);
     const mode = (this.mode = tabulate(size, (j) => Number(j === basis.length)));
@@ -93,7 +100,7 @@ export class Proposal {
         addTerm(count * ratio, count * ratio * (ratio + Math.max(-30, score)));
         for (let j = 0; j < size; j++) worse[j] -= count * slopes[j];
       });
-      root = rootOf(lower);
+      root = rootOf(lower, room);
       const standardised = solve(root, gradient);
       moved = norm(standardised);
       solveTransposed(root, standardised, gradient);
