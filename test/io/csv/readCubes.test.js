@@ -73,7 +73,8 @@ test.each([
   [(rows) => rows.toSpliced(1, 2), "no row has date index 0"],
   [(rows) => rows.slice(0, 3), "no later date"],
   [(rows) => rows.with(4, "swap,B,1,2024-03-14,2,0,1"), 'the netting set is "B", but was "A"'],
-  [(rows) => rows.map((row) => row.replace("2024-03-14", "03/04/2024")), "neither a date"],
+  [(rows) => rows.map((row) => row.replace("2024-03-14", "03/04/2024")), "whether the day or the month"],
+  [(rows) => rows.map((row) => row.replace("2024-03-14", "45365")), "neither a date"],
   [(rows) => rows.map((row) => row.replace("2024-03-14", "2024-02-30")), "a date that exists"],
 ])("a broken cube is refused: %#", (change, message) => {
   expectRefusal(() => readCubes(change(oreLines()).join("\n")), message);
@@ -85,6 +86,9 @@ const record = (date, path, value) => ({ id: "X", date: new Date(date), path, va
 test.each([
   [lines("id,date,path,value / X,2024-01-01,0,2 / X,2024-01-01,1,2 / X,2024-03-14,0,-1250.5 / X,2024-03-14,1,3"), {}],
   [lines("Trade;Scenario;Date;NPV / X;;01.01.2024;2 / X;10;14.03.2024;3 / X;9;14.03.2024;(1.250,50)"), {}],
+  [lines("id,date,path,value / X,1/1/2024,1,2 / X,3/14/2024,1,1250.5- / X,3/14/2024,2,3"), {}],
+  [lines("id,date,path,value / X,01/01/2024,1,2 / X,14/03/2024,1,-1250.5 / X,14/03/2024,2,3"), {}],
+  [lines('id,date,path,value / X,"January 1, 2024",1,2 / X,14-Mar-2024,1,-1250.5 / X,14-Mar-2024,2,3'), {}],
   [lines("id,time,path,value / X,0,a,2 / X,0.2,a,-1.2505e3 / X,0.2,b,3"), {}],
   [
     lines("id,date,run,x / X,20240101,1,2 / X,20240314,1,-1250.5 / X,20240314,2,3"),

@@ -214,3 +214,8 @@ test("an agency's table with withdrawn ratings goes into transitionMatrix", () =
   const transitions = transitionMatrix({ grades: columns, matrix, withdrawn: "spread" });
   expect(transitions.matrix.flat()).toEqual([0.9, 0.1, 0, 0.1, 0.8, 0.1, 0, 0, 1].map((x) => expect.closeTo(x, 14)));
 });
+
+test.each([",-,-,- / A,0.92,0.08,0", "Unit,%,%,% / A,92,8,0"])("%j has a row of units", (text) => {
+  const { columns, matrix } = readMatrix(lines(`From,A,B,D / ${text}`));
+  expect([columns, matrix]).toEqual([["A", "B", "D"], [MOVES[0]]]);
+});

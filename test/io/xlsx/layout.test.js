@@ -46,6 +46,7 @@ test("like names under two headings are told apart by them", async () => {
 test("a first row of data with no numbers is no part of the header", () => {
   const options = { ratings: { A: 0.01 }, defaults: { ead: 1, lgd: 1 } };
   expect(column(readPortfolio(lines("id,rating / Acme,A / Birch,A"), options), "id")).toEqual(["Acme", "Birch"]);
+  expect(readPortfolio(lines("id,rating / ,A / Birch,A"), options).portfolio).toHaveLength(2);
   expectRefusal(() => readPortfolio(lines(`id,ead,pd,lgd / ,n/a,n/a,n/a / ${FRACTIONS}`)), "Line 2");
 });
 

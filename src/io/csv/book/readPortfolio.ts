@@ -134,8 +134,8 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
     const mean = lgd?.[i] ?? (defaults.lgd as Lgd);
     const random = numbers.lgdSd ? { mean: typeof mean === "number" ? mean : mean.mean, sd: numbers.lgdSd[i] } : mean;
     const checked = typeof random === "number" ? random : checkLgd(random, () => () => place(i, "lgdSd"));
-    const chance = pd?.[i] ?? (defaults.pd as number);
-    const ead = numbers.ead?.[i] ?? (defaults.ead as number);
+    const chance: number = pd?.[i] ?? (defaults.pd as number);
+    const ead: number = numbers.ead?.[i] ?? (defaults.ead as number);
     const id = idColumn === undefined ? "" : cells[idColumn];
     return id === "" ? { pd: chance, ead, lgd: checked } : { id, pd: chance, ead, lgd: checked };
   });

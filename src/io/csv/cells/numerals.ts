@@ -59,7 +59,7 @@ export function readNumeral(cell: string): Numeral | undefined {
       isCurrency(before ?? after ?? "") ? `${before ?? after} 0` : dash,
     )
     .replace(/^'/, "")
-    .replace(/^\((.*)\)$/, "-$1");
+    .replace(/^\((.*)\)$|^([\d.,' ]*\d)-$/, "-$1$2");
   const match = SHAPE.exec(text);
   if (!match) return undefined;
   const [, outerSign, before, innerSign, body, exponent = "0", unit, after] = match;

@@ -8,7 +8,13 @@ import { plainNumber } from "../cells/plainNumber.js";
 import { lineOf, numeralIn, placeOf, type Row, type Table } from "../cells/rows.js";
 import { isCurrency } from "../cells/units.js";
 import type { CubeColumns } from "./columns.js";
-import { type CubeDate, readCubeDate } from "./dates.js";
+
+/** One date of the table, and the row on which it was first seen. */
+export interface CubeDate {
+  /** Its place among the dates, in the order of their first rows. */
+  readonly place: number;
+  readonly row: Row;
+}
 
 /** The cells of one id. */
 export interface IdCells {
@@ -97,7 +103,7 @@ export class CubeCells {
     const { date: column, dateIndex = column } = this.columns;
     let date = this.dates.get(row.cells[dateIndex]);
     if (!date) {
-      date = { ...readCubeDate(row, column, () => this.placeOf(row)), place: this.dates.size, row };
+      date = { place: this.dates.size, row };
       this.dates.set(row.cells[dateIndex], date);
       this.checkSize(row);
     } else if (date.row.cells[column] !== row.cells[column]) {

@@ -1,38 +1,49 @@
 import { checkDate } from "../../../tradingBook/standardCds/dates.js";
 import { show } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
-import { roughValueIn, type Row } from "../cells/rows.js";
 
-/** One date of a cube's table, and the row on which it was first seen. */
-export interface CubeDate {
-  /** Its place among the dates, in the order of their first rows. */
-  readonly place: number;
+/** A date, or a time from today. */
+export interface Moment {
   /** Days since 1970, or years from today. */
   readonly at: number;
   readonly inYears: boolean;
-  readonly row: Row;
 }
 
 /** A larger number is a count of days, or a spreadsheet's serial number of a date. */
 const MOST_YEARS = 200;
+const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec";
+const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)/;
 
-/** The date or the time in a cell. 03/04/2026 is refused, as it is March in one country and April in another. */
-export function readCubeDate(row: Row, column: number, place: () => string): Pick<CubeDate, "at" | "inYears"> {
-  const text = row.cells[column].replace(/[T ]00:00(:00(\.0+)?)?Z?$/, "");
-  const parts =
-    (/^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(text) ?? /^(\d{4})(\d\d)(\d\d)$/.exec(text))?.slice(1) ??
-    /^(\d\d?)\.(\d\d?)\.(\d{4})$/.exec(text)?.slice(1).reverse();
-  if (parts)
-    return {
-      at: checkDate(parts.map((part) => part.padStart(2, "0")).join("-"), `${place()}: the date`),
-      inYears: false,
-    };
+/** Whether dates such as 03/04/2026 have the day first, if any of them can be read in only one way. */
+export function isDayFirst(texts: readonly string[]): boolean | undefined {
+  const telling = texts
+    .map((text) => YEAR_LAST.exec(text))
+    .find((match) => match && Math.max(+match[1], +match[3]) > 12);
+  return telling ? +telling[1] > 12 : undefined;
+}
+
+/** The year, month and day of a date in any usual form. */
+function partsOf(text: string, dayFirst: boolean | undefined, place: () => string): string[] | undefined {
+  const iso = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(text) ?? /^(\d{4})(\d\d)(\d\d)$/.exec(text);
+  if (iso) return iso.slice(1);
+  const named = /^(\d\d?)[- ]([a-z]{3})[a-z]*[- ](\d{4})$/i.exec(text.replace(/^([a-z]+) (\d\d?),/i, "$2 $1"));
+  if (named) return [named[3], String(MONTHS.split(" ").indexOf(named[2].toLowerCase()) + 1), named[1]];
+  const [whole, first, separator, second, year] = YEAR_LAST.exec(text) ?? [];
+  if (whole !== text) return undefined;
+  if (dayFirst === undefined && separator !== ".") {
+    throw new InputError(`${place()}: no date shows whether the day or the month is first. Write them as 2026-08-12.`);
+  }
+  return dayFirst === false ? [year, first, second] : [year, second, first];
+}
+
+export function readMoment(cell: string, dayFirst: boolean | undefined, place: () => string): Moment {
+  const text = cell.replace(/[T ]0?0:00(:00(\.0+)?)?Z?$/, "");
+  const iso = partsOf(text, dayFirst, place)
+    ?.map((part) => part.padStart(2, "0"))
+    .join("-");
+  if (iso) return { at: checkDate(iso, `${place()}: the date`), inYears: false };
   // No time in years has a thousands separator, so either mark is a decimal one.
-  const years = /^\d*[.,]?\d+$/.test(text)
-    ? Number(text.replace(",", "."))
-    : /^[\d.]+e/i.test(text)
-      ? roughValueIn(row, column)
-      : NaN;
+  const years = /^\d*[.,]?\d+(e[+-]?\d+)?$/i.test(text) ? Number(text.replace(",", ".")) : NaN;
   if (years <= MOST_YEARS) return { at: years, inYears: true };
   throw new InputError(
     `${place()}: ${show(text)} is neither a date such as 2026-08-12 nor a time from 0 to ${MOST_YEARS} years.`,

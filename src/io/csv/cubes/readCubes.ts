@@ -8,8 +8,7 @@ import { checkKeys } from "../../../foundation/validation/keys.js";
 import { checkTextOptions, type TableData, TEXT_KEYS, type TextOptions } from "../cells/source.js";
 import { readBatches } from "../table/batches.js";
 import { CUBE_FIELDS, type CubeColumnMap, cubeHeaderScore, findCubeColumns } from "./columns.js";
-import { CubeCells, type IdCells } from "./cubeCells.js";
-import type { CubeDate } from "./dates.js";
+import { CubeCells, type CubeDate, type IdCells } from "./cubeCells.js";
 import { timelineOf } from "./timeline.js";
 
 /** The options of {@link readCubes}. ORE's files need none. */

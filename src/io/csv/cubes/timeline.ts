@@ -1,8 +1,8 @@
 import { show } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { lineOf } from "../cells/rows.js";
-import type { CubeCells } from "./cubeCells.js";
-import type { CubeDate } from "./dates.js";
+import type { CubeCells, CubeDate } from "./cubeCells.js";
+import { isDayFirst, readMoment } from "./dates.js";
 
 export interface Timeline {
   /** Absent if the table has no rows for today. */
@@ -27,7 +27,13 @@ function inIndexOrder(cells: CubeCells): CubeDate[] {
 export function timelineOf(cells: CubeCells, valuationDay: number | undefined, notes: string[]): Timeline {
   const { table, columns } = cells;
   const indexed = columns.dateIndex !== undefined;
-  const dates = indexed ? inIndexOrder(cells) : [...cells.dates.values()].sort((a, b) => a.at - b.at);
+  const listed = indexed ? inIndexOrder(cells) : [...cells.dates.values()];
+  const dayFirst = isDayFirst(listed.map(({ row }) => row.cells[columns.date]));
+  const dates = listed.map((date) => ({
+    ...date,
+    ...readMoment(date.row.cells[columns.date], dayFirst, () => cells.placeOf(date.row)),
+  }));
+  if (!indexed) dates.sort((a, b) => a.at - b.at);
   const [first] = dates;
   const textOf = ({ row }: CubeDate): string => `${show(row.cells[columns.date])} on ${lineOf(table, row)}`;
   dates.slice(1).forEach((date, k) => {

@@ -29,6 +29,13 @@ function hasGaps(row: Row): boolean {
     .some((cell) => /^(#\S*[A-Z!?]|n\/a|n\.a\.|nan|null)$/i.test(cell));
 }
 
+/** Whether a row only repeats one unit, or a dash for none, over each of `width` columns. */
+function isUnitRow(row: Row, width: number): boolean {
+  const cells = filledIn(row).filter((cell) => !/^units?$/i.test(cell));
+  const alike = cells.length >= width && cells.every((cell) => cell === cells[0]);
+  return alike && /^[([]?(-|%|bps?)[)\]]?$/i.test(cells[0]);
+}
+
 /** The longest run of rows with numbers, as indices. A row of one word, such as a subtitle, does not end a run. */
 function longestRun(rows: readonly Row[], counts: readonly number[]): [from: number, to: number] {
   let [best, run] = [
@@ -73,7 +80,10 @@ function findHeader(rows: readonly Row[], counts: readonly number[], from: numbe
   const widest = extent(counts.slice(from, to))[1];
   const worded = rows
     .slice(0, from)
-    .findLastIndex((row) => !hasGaps(row) && filledIn(row).length >= Math.max(widest - 1, Math.min(2, widest)));
+    .findLastIndex(
+      (row) =>
+        !hasGaps(row) && !isUnitRow(row, widest) && filledIn(row).length >= Math.max(widest - 1, Math.min(2, widest)),
+    );
   const reaches = worded >= 0 && endOf(rows[worded]) >= widthOf(body) - 1;
   // A title such as "Year, 2024" may stand at the head of the run.
   for (let k = 0; k < Math.min(4, body.length) && (k === 0 || countNumerals(body[k - 1]) === 1); k++) {
@@ -84,7 +94,7 @@ function findHeader(rows: readonly Row[], counts: readonly number[], from: numbe
     }
     return [rows.indexOf(body[k]), rows.indexOf(body[k]) + 1];
   }
-  return reaches ? [worded, worded + 1] : [-1, from];
+  return reaches ? [worded, worded + (isUnitRow(rows[worded + 1], widest) ? 2 : 1)] : [-1, from];
 }
 
 /** The last of the columns of text on the left, a first column of numbers that can only be labels, or one on the right. */

@@ -1,4 +1,4 @@
-import { countNumerals, type Row, type TitledTable } from "../cells/rows.js";
+import { countNumerals, hasNumber, type Row, type TitledTable } from "../cells/rows.js";
 import { isCurrency, powerIn } from "../cells/units.js";
 import { wordsOf } from "../cells/words.js";
 
@@ -46,7 +46,9 @@ export function withWholeHeader(table: TitledTable, score: Score): TitledTable {
     const unnamed = !below.cells[first] || below.cells[first] === header.cells[first];
     const completes = below.cells.some((cell, column) => added.includes(cell) && score([cells[column]]) > 0);
     const gain = score(cells) - own;
-    if (gain > 0 || (gain === 0 && completes && (unnamed || added.every(isUnit)))) {
+    // In a table of text alone, any row could pass for a header.
+    const overNumbers = cells.some((name, column) => hasNumber(rows[1], column) && score([name]) > 0);
+    if (overNumbers && (gain > 0 || (gain === 0 && completes && (unnamed || added.every(isUnit))))) {
       return { ...table, header: { line: header.line, cells }, rows: rows.slice(1) };
     }
   }
