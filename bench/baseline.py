@@ -244,6 +244,27 @@ def turnbull(job):
     return run
 
 
+def cva_range(job):
+    """The least and the greatest expected loss, as two linear programmes for SciPy's HiGHS. Gives their sum, twice."""
+    from scipy import optimize, sparse
+
+    times = np.array(job["times"])
+    losses = np.maximum(np.array(job["values"]), 0) * np.exp(-job["rate"] * times) * (1 - job["recovery"])
+    paths, dates = losses.shape
+    constraints = {
+        "A_ub": sparse.kron(sparse.eye(paths), np.ones((1, dates)), "csr"),
+        "b_ub": np.ones(paths),
+        "A_eq": sparse.kron(np.ones((1, paths)), sparse.eye(dates), "csr"),
+        "b_eq": -paths * np.diff(np.exp(-job["hazard"] * np.r_[0, times])),
+    }
+
+    def run():
+        ends = [sign * optimize.linprog(sign * losses.ravel(), **constraints, method="highs").fun for sign in (1, -1)]
+        return np.full(2, sum(ends) / paths)
+
+    return run
+
+
 job = json.load(sys.stdin)
 run = globals()[job["model"]](job)
 seconds = []

@@ -1,7 +1,9 @@
 import * as obligor from "obligor";
 import { range } from "../docs/examples/books.js";
 import { pricingOf, trancheCase } from "../docs/examples/turnbullCases.js";
+import { latticeCube } from "../docs/examples/cubes.js";
 
+const nettingSet = { cube: latticeCube(50, 4), counterparty: { curve: obligor.flatHazard(0.02), recovery: 0.4 } };
 const portfolio = range(40, (i) => ({ id: `L${i}`, pd: 0.002 * (1 + i), ead: 1 + ((7 * i) % 40), lgd: 0.5 }));
 const book = { portfolio, copula: obligor.gaussianCopula({ correlation: 0.2 }) };
 const losses = obligor.simulateLosses({ ...book, paths: 5000, rng: obligor.createRng(1) });
@@ -23,6 +25,9 @@ export const EVERY_CALL = Object.entries({
   priceContract: [pricingOf(trancheCase({ attachment: 0.05, detachment: 0.1 }))],
   nearestCorrelation: [range(5, (i) => range(5, (j) => (i === j ? 1 : 0.9 * Math.cos(i * j + i + j))))],
   creditRiskPlusLosses: [{ portfolio, weights: portfolio.map(() => ({ all: 0.8 })), sectorVariances: { all: 0.25 } }],
+  cva: [{ ...nettingSet, wrongWay: 0.5 }],
+  cvaRange: [nettingSet],
+  exposureMeasures: [{ cube: nettingSet.cube }],
   fitAssetCorrelation: [{ obligors: [500, 520, 480, 510], defaults: [4, 19, 7, 2] }],
   fitMerton: [{ equity: [30, 31.5, 29.8, 28.1, 30.4, 32.2, 31.1], debt: 70, rate: 0.02, horizon: 1, step: 1 / 52 }],
   economicCapital: [losses, 0.99],
