@@ -56,6 +56,8 @@ export interface ShardReply {
   readonly progress?: number;
   /** A worker of this other version has left the run's shards to others. */
   readonly otherVersion?: string;
+  /** What the blocks of a range took. */
+  readonly millisecondsPerBlock?: number;
   readonly bytes?: Uint8Array;
 }
 

@@ -5,7 +5,7 @@ import type { Threads } from "../parallel/threads.js";
 import type { OnProgress } from "../shards/calls/wholeCall.js";
 import { stepsOf } from "../shards/catalogue.js";
 import { BUILD } from "../shards/portable.js";
-import { type Header, JOB_GONE, keysOf, type RunKeys, type ShardOrder } from "./messages.js";
+import { type Header, JOB_GONE, keysOf, type RunKeys, type ShardOrder, type ShardReply } from "./messages.js";
 import type { Connection } from "./redis.js";
 
 interface OpenRun {
@@ -33,13 +33,14 @@ export class OpenRuns {
     private readonly threads: Threads,
   ) {}
 
-  /** The packed outcome of an order, or nothing if its run has ended. */
-  async perform({ run, range }: ShardOrder, onProgress: OnProgress): Promise<Uint8Array | undefined> {
+  /** The outcome of an order, or nothing if its run has ended. */
+  async perform({ run, range }: ShardOrder, onProgress: OnProgress): Promise<Omit<ShardReply, "id"> | undefined> {
     const open = await this.find(run);
     if (!open) return undefined;
-    if (range === undefined) return (await open.job.tune()) as Uint8Array;
+    if (range === undefined) return { bytes: (await open.job.tune()) as Uint8Array };
     if (open.needsTuning) open.job.tuning ??= await this.download(open.keys.tuning);
-    return pack(await open.job.run(range, onProgress));
+    const bytes = pack(await open.job.run(range, onProgress));
+    return { bytes, millisecondsPerBlock: open.job.millisecondsPerBlock };
   }
 
   private async find(run: string): Promise<OpenRun | undefined> {

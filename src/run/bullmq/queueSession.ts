@@ -4,7 +4,7 @@ import { Queue } from "bullmq";
 import { unpack } from "../parallel/node/bytes.js";
 import type { OnProgress } from "../shards/calls/wholeCall.js";
 import type { PoolFunction } from "../shards/catalogue.js";
-import type { Session } from "../shards/dispatch.js";
+import { blocksWithin, type Session } from "../shards/dispatch.js";
 import { errorOf, type Failure, WorkerLost } from "../shards/failure.js";
 import { BUILD } from "../shards/portable.js";
 import type { BlockRange } from "../shards/shards.js";
@@ -35,6 +35,9 @@ const RENEWAL = 10_000;
 /** The milliseconds for which a run that has ended waits for workers to drop its shards, and for a silent Redis. */
 const [CLEANUP_WAIT, LAST_SILENCE] = [1500, 400];
 
+/** A shard should take this many milliseconds: enough to hide its calls to Redis, and little for others to wait. */
+const SHARD_MILLISECONDS = 30;
+
 /** The keys under which BullMQ lists a queue's jobs. */
 const STATES = ["wait", "prioritized", "active", "delayed", "waiting-children", "completed", "failed"];
 
@@ -52,8 +55,7 @@ interface Waiter {
 
 /** One run on a queue: the job goes to Redis once, shards go through the queue, and replies come back on a list. */
 export class QueueSession implements Session {
-  /** Some tens of milliseconds of work, which is what a small run may have to wait for a worker. */
-  readonly mostBlocks = 16;
+  mostBlocks = 1;
   private readonly name = randomUUID();
   private readonly main: Connection;
   /** Waiting on the list blocks a connection, so it has its own. */
@@ -182,6 +184,8 @@ export class QueueSession implements Session {
       return this.take(id)?.resolve();
     }
     this.replies++;
+    if (head.millisecondsPerBlock !== undefined)
+      this.mostBlocks = blocksWithin(SHARD_MILLISECONDS, head.millisecondsPerBlock);
     if (progress !== undefined) this.waiters.get(id)?.onProgress?.(progress);
     else if (failure) this.take(id)?.reject(errorOf(bytes.length > 0 ? (unpack(bytes) as Failure) : failure));
     else this.take(id)?.resolve(bytes);

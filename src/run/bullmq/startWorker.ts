@@ -74,8 +74,8 @@ function processor(link: Connection, queue: string, runs: OpenRuns, onError: (er
         throw link.explain(error);
       });
     try {
-      const bytes = await runs.perform(data, (progress) => void send({ id, progress }).catch(tell));
-      if (bytes) await send({ id, bytes });
+      const outcome = await runs.perform(data, (progress) => void send({ id, progress }).catch(tell));
+      if (outcome) await send({ id, ...outcome });
     } catch (error) {
       if (!(error instanceof OtherVersion)) {
         const failure = failureOf(error);

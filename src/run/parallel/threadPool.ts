@@ -1,5 +1,6 @@
 import { checkNumber, wholeNumber } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import { blocksWithin } from "../shards/dispatch.js";
 import { type Pool, poolOn } from "../shards/pool.js";
 import type { Tuning } from "../shards/tuning.js";
 import type { Platform } from "./platform.js";
@@ -15,9 +16,6 @@ export interface PoolOptions {
 /** A range should take this many milliseconds: enough to hide the cost of a message, and little for others to wait. */
 const RANGE_MILLISECONDS = 8;
 
-/** A browser's clock is coarse, and may time a short range at 0. */
-const LONGEST_RANGE = 32;
-
 export function threadPool(platform: Platform, options: PoolOptions): Pool {
   checkKeys(options, ["threads"], "createPool");
   const size = checkNumber(options.threads ?? platform.cores(), wholeNumber(1, 1024), "threads");
@@ -29,7 +27,7 @@ export function threadPool(platform: Platform, options: PoolOptions): Pool {
         // A thread finds its next range waiting, and need not wait for the last one to be merged.
         rangesInFlight: 2 * size,
         get mostBlocks() {
-          return Math.min(LONGEST_RANGE, Math.max(1, Math.floor(RANGE_MILLISECONDS / job.millisecondsPerBlock)));
+          return blocksWithin(RANGE_MILLISECONDS, job.millisecondsPerBlock);
         },
         tune: async () => platform.unpack((job.tuning = await job.tune())) as Tuning,
         run: (range, onProgress) => job.run(range, onProgress),

@@ -19,6 +19,11 @@ export interface Session {
   close(): Promise<void> | void;
 }
 
+/** How many blocks should take about so long. There is a most, as a coarse clock may time a short range at 0. */
+export function blocksWithin(milliseconds: number, millisecondsPerBlock: number): number {
+  return Math.min(64, Math.max(1, Math.floor(milliseconds / millisecondsPerBlock)));
+}
+
 const ATTEMPTS = 3;
 
 /** The milliseconds for which merging may keep the caller's event loop. */
