@@ -29,8 +29,8 @@ const DIRECT = { exactLosses, exactContributions, importanceSampleLosses, riskCo
 
 type Engines = typeof DIRECT | Pool;
 
-/** About a second of work on one thread, in rows or in rows times paths. Less would not repay the start of threads. */
-const WORTH_THREADS = { exactRows: 500, simulatedRows: 3e7 };
+/** Some seconds of work, in rows or in rows times paths. Less would not repay threads, which each compile the code anew. */
+const WORTH_THREADS = { exactRows: 1500, simulatedRows: 1e8 };
 
 async function onEngines<T>(worthThreads: boolean, work: (on: Engines, line: ProgressLine) => Promise<T>): Promise<T> {
   const pool =

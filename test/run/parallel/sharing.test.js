@@ -36,6 +36,9 @@ test("no task of a large run starts between a small run's call and its first blo
     new AbortController(),
   ];
   onTestFinished(() => pool.close());
+  // A clock that counts its readings, so that a busy machine cannot make the small run look large.
+  let readings = 0;
+  vi.spyOn(performance, "now").mockImplementation(() => ++readings);
   let large;
   await new Promise((underWay) => {
     const onProgress = () => run.mock.calls.length > 40 && underWay();
