@@ -23,6 +23,7 @@ export * from "./parts/ratings/index.js";
 export * from "./bankingBook/seasoning/index.js";
 export * from "./run/shards/index.js";
 export * from "./tradingBook/standardCds/index.js";
+export * from "./tradingBook/indexTranches/index.js";
 export * from "./bankingBook/whatIf/index.js";
 export { ConvergenceError, InputError } from "./foundation/validation/errors.js";
 export type { Matrix, Numbers, WithOwnFields } from "./foundation/validation/types.js";

@@ -11,4 +11,5 @@ export { type LossHistogramChartOptions, plotLossHistogram } from "./histogram.j
 export { plotPnlBounds, type PnlChartOptions, type PnlPoint } from "./pnl.js";
 export { renderSvg } from "./renderSvg.js";
 export { plotSeasoning } from "./seasoning.js";
+export { plotCorrelationSkew } from "./skew.js";
 export { plotTailProbability, type TailChartOptions } from "./tail.js";

@@ -8,6 +8,7 @@ import * as portfolio from "../../bankingBook/portfolio/index.js";
 import * as whatIf from "../../bankingBook/whatIf/index.js";
 import * as copula from "../../parts/copula/index.js";
 import * as lossMetrics from "../../parts/lossMetrics/index.js";
+import * as indexTranches from "../../tradingBook/indexTranches/index.js";
 import * as contracts from "../../tradingBook/contracts/index.js";
 import { type exactLosses, exactLossSimulation } from "../../bankingBook/analytic/exactLosses.js";
 import {
@@ -127,6 +128,8 @@ export function wholeCalls() {
     granularityAdjustment: analytic.granularityAdjustment,
     bootstrapDefaultCurve: contracts.bootstrapDefaultCurve,
     priceContract: contracts.priceContract,
+    contractSensitivities: indexTranches.contractSensitivities,
+    impliedCorrelations: indexTranches.impliedCorrelations,
     nearestCorrelation: copula.nearestCorrelation,
     creditRiskPlusLosses: creditRiskPlus.creditRiskPlusLosses,
     cva: exposure.cva,

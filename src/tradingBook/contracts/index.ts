@@ -16,7 +16,13 @@ export type {
   TrancheOptions,
 } from "./terms/contract.js";
 export type { CreditName, MarketOptions } from "./terms/market.js";
-export { type ContractPrice, priceContract, type PriceContractOptions } from "./pricing/priceContract.js";
+export type { BaseCorrelation } from "./pricing/baseCorrelation.js";
+export {
+  type BaseCorrelationPriceOptions,
+  type ContractPrice,
+  priceContract,
+  type PriceContractOptions,
+} from "./pricing/priceContract.js";
 export {
   simulateContractPrice,
   type SimulateContractPriceOptions,

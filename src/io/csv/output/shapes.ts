@@ -105,6 +105,22 @@ const exposureMeasures: Shape = ({ times, expected, expectedNegative, potential,
   );
 };
 
+const impliedCorrelations: Shape = ({ base, compound }) => {
+  if (!isObject(base) || !Array.isArray(compound)) return undefined;
+  const { detachments, correlations } = base as Record<string, number[]>;
+  const columns = Math.max(2, ...(compound as number[][]).map(({ length }) => length));
+  return (compound as number[][]).map((roots, i) => ({
+    ...across({ attachment: detachments[i - 1] ?? 0, detachment: detachments[i], base: correlations[i] }),
+    ...Object.fromEntries(Array.from({ length: columns }, (_, k) => [`compound${k + 1}`, cellOf(roots[k])])),
+  }));
+};
+
+const contractSensitivities: Shape = ({ names, correlation }) => {
+  if (!Array.isArray(names) || typeof correlation !== "number") return undefined;
+  const rows = (names as Data[]).map((name) => across({ ...name, correlation: null }));
+  return [...rows, { id: null, spreadDelta: null, jumpToDefault: null, correlation }];
+};
+
 const matrix: Shape = ({ rows, columns, grades, matrix: entries }) => {
   const [from, to] = [rows ?? grades, columns ?? grades];
   if (!Array.isArray(from) || !Array.isArray(to) || !Array.isArray(entries)) return undefined;
@@ -133,6 +149,8 @@ export const SHAPES: readonly Shape[] = [
   pnlBounds,
   exposureProfile,
   exposureMeasures,
+  impliedCorrelations,
+  contractSensitivities,
   matrix,
   figures,
 ];

@@ -29,9 +29,9 @@ class StandardFlows implements PathFlows {
   accrued = 0;
   readonly other = 0;
   private readonly schedule: Schedule;
-  /** By name, what its default costs, or -1 outside the pool. A CDS needs no such list. */
-  private readonly amountOf?: Float64Array;
-  /** For each default that pays: its time, payment, discount factor, and the notional that it ends. */
+  /** By name, its place in the pool, or -1 outside it. A CDS needs no such list. */
+  private readonly placeOf?: Int32Array;
+  /** For each default that pays or ends some notional: its time, payment, discount factor, and the notional that it ends. */
   private readonly events: Float64Array;
   private end = 0;
 
@@ -42,28 +42,34 @@ class StandardFlows implements PathFlows {
     this.schedule = new Schedule(terms, market.discount);
     this.events = new Float64Array(4 * terms.names.length);
     if (terms.names.length === 1) return;
-    const amountOf = (this.amountOf = new Float64Array(market.curveOf.length).fill(-1));
-    terms.names.forEach((name, i) => (amountOf[name] = terms.amounts[i]));
+    const placeOf = (this.placeOf = new Int32Array(market.curveOf.length).fill(-1));
+    terms.names.forEach((name, i) => (placeOf[name] = i));
   }
 
   load(path: DefaultOrder): void {
     const { order, time, count } = path;
-    const { kind, names, amounts, maturity } = this.terms;
-    const { amountOf, events } = this;
+    const { kind, names, amounts, maturity, writeDown } = this.terms;
+    const { placeOf, events } = this;
     let { cushion, notional } = this.terms;
+    let topCushion = writeDown ? writeDown.cushion : 0;
     this.end = 0;
-    for (let k = 0; k < (amountOf ? count : 1) && notional > 0; k++) {
-      const name = amountOf ? order[k] : names[0];
-      const amount = amountOf ? amountOf[name] : amounts[0];
+    for (let k = 0; k < (placeOf ? count : 1) && notional > 0; k++) {
+      const name = placeOf ? order[k] : names[0];
+      const place = placeOf ? placeOf[name] : 0;
       if (time[name] > maturity) break;
-      if (amount < 0 || (cushion -= kind === "basket" ? 1 : amount) >= 0) continue;
-      const ended = kind === "basket" ? notional : Math.min(notional, -cushion);
+      if (place < 0) continue;
+      cushion -= kind === "basket" ? 1 : amounts[place];
+      if (writeDown) topCushion -= writeDown.amounts[place];
+      if (cushion >= 0 && topCushion >= 0) continue;
+      const lost = kind === "basket" ? notional : Math.min(notional, Math.max(0, -cushion));
+      const ended = Math.min(notional, lost + Math.max(0, -topCushion));
       events[this.end++] = time[name];
-      events[this.end++] = kind === "basket" ? this.meanAmountAt(time[name], path) : ended;
+      events[this.end++] = kind === "basket" ? this.meanAmountAt(time[name], path) : lost;
       events[this.end++] = this.schedule.discount(time[name]);
       events[this.end++] = ended;
       notional -= ended;
-      cushion = 0;
+      cushion = Math.max(0, cushion);
+      topCushion = Math.max(0, topCushion);
     }
   }
 

@@ -8,11 +8,11 @@ import {
   type SimulationOptions,
   startRun,
 } from "../../../foundation/blocks/simulation.js";
-import { factorModel, type FactorModel } from "../../../parts/copula/factorModel.js";
-import { type Estimate, estimate, proportion } from "../../../parts/lossMetrics/estimate.js";
-import { meanFromPowers } from "../../../parts/lossMetrics/powerSums.js";
 import { addInto } from "../../../foundation/numerics/vectors.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
+import { type FactorModel, factorModel } from "../../../parts/copula/factorModel.js";
+import { type Estimate, estimate, proportion } from "../../../parts/lossMetrics/estimate.js";
+import { meanFromPowers } from "../../../parts/lossMetrics/powerSums.js";
 import { closedFormLegs, type PriceContractOptions } from "../pricing/priceContract.js";
 import { checkMarket, type Market, MARKET_KEYS } from "../terms/market.js";
 import { parSpreadOf, type Terms, termsOf } from "../terms/terms.js";
@@ -21,7 +21,7 @@ import { addLegs, emptyLegSums, PAYS, PROTECTION, standardFigures, VALUE } from 
 import { pathFlows } from "./pathFlows.js";
 
 /** The options of {@link simulateContractPrice}. */
-export interface SimulateContractPriceOptions extends PriceContractOptions, SimulationOptions {}
+export interface SimulateContractPriceOptions extends Omit<PriceContractOptions, "onProgress">, SimulationOptions {}
 
 /** The figures of {@link ContractPrice}, each with its error. */
 export interface SimulatedContractPrice {

@@ -1,144 +1,245 @@
-import { factorRule } from "../../../engine/convolution/factorRule.js";
-import { integrate, panelRule, type QuadratureRule } from "../../../foundation/numerics/calculus/quadrature.js";
-import { quickNormalCdf } from "../../../foundation/numerics/special/normalTable.js";
-import { extent } from "../../../foundation/numerics/vectors.js";
+import { integrate, type QuadratureRule } from "../../../foundation/numerics/calculus/quadrature.js";
+import { dot, extent, pick, remembered, sum } from "../../../foundation/numerics/vectors.js";
+import type { Numbers } from "../../../foundation/validation/types.js";
 import type { Market } from "../terms/market.js";
 import { Schedule } from "../terms/schedule.js";
 import type { Legs, StandardTerms } from "../terms/terms.js";
+import type { PoolCopula } from "./conditionalPds.js";
+import { GaussianPool } from "./gaussianPds.js";
+import { type LayerTerm, type PoolState, PoolSum } from "./layers.js";
 import { NameCohorts } from "./nameCohorts.js";
-import { PoolPayoff, type PoolState } from "./poolPayoff.js";
-import { timePanels } from "./timePanels.js";
-import { TriggerRates } from "./triggerRates.js";
+import { kinksOf, timePanels } from "./timePanels.js";
+import { TimeRule } from "./timeRule.js";
+import { triggerRates } from "./triggerRates.js";
 
-/**
- * How finely to work: the order of the rule in time, its extra halvings, names times grid points for amounts with no
- * common unit, and the tolerance on a basket's mean payment. A price is found once; a replacement value is found on
- * many paths, and is a small term, so its tolerance accepts the first answer.
- */
-export const PRICE_EFFORT = { order: 3, halvings: 5, points: 25_000, tolerance: 1e-5 };
-export const PATH_EFFORT = { order: 2, halvings: 0, points: 2000, tolerance: 1e30 };
-
-/** What is known of the factor: a rule for it, and at each node each cohort's chance of having survived so far. */
-interface Outlook {
-  ruleAt(intercept: Float64Array): QuadratureRule;
-  survivalAt(node: number): Float64Array;
+/** How finely to work. */
+export interface Effort {
+  /** Of the factor's nodes, in standard deviations of the narrowest bell that the pool can make. */
+  readonly spacing: number;
+  /** The share of a mean over the factor that any one shortcut may cost. */
+  readonly factorTolerance: number;
+  /** On the polynomials in time. Their integrals are some hundred times better. */
+  readonly timeTolerance: number;
+  /** Names times grid points, for amounts with no common unit. */
+  readonly points: number;
+  /** For a basket's mean payment: the order of the rule in time, its extra halvings, and its tolerance. */
+  readonly payment: { readonly order: number; readonly halvings: number; readonly tolerance: number };
 }
 
-type Visitor = (weight: number, score: Float64Array, pd: Float64Array, survival: Float64Array) => void;
+/** A price is found once. */
+export const PRICE_EFFORT: Effort = {
+  spacing: 1.4,
+  factorTolerance: 1e-8,
+  timeTolerance: 3e-5,
+  points: 25_000,
+  payment: { order: 2, halvings: 5, tolerance: 1e-5 },
+};
+
+/** A replacement value is found on many paths, and is a small term. So is a first look for a correlation. */
+export const PATH_EFFORT: Effort = {
+  spacing: 1.7,
+  factorTolerance: 1e-6,
+  timeTolerance: 3e-3,
+  points: 2000,
+  payment: { order: 1, halvings: 0, tolerance: 1e30 },
+};
+
+/** A term under its copula. */
+export interface PricedTerm extends LayerTerm {
+  readonly copula: PoolCopula;
+  /** The layer's expected payoff by a time, before `scale`. */
+  readonly expectedBy: (time: number) => number;
+}
+
+/** A pooled contract's legs, and its expected loss at the times at which that was needed. */
+export interface PoolLegs extends Legs {
+  readonly times: readonly number[];
+  readonly expectedLosses: readonly number[];
+}
 
 /** A name at correlation 1 has no density given the factor, so to find who triggers a basket it gets this loading. */
 const NEARLY_ONE = 1 - 5e-11;
 
-/** Values a tranche or a basket under the one-factor Gaussian copula. */
+/** Values a tranche or a basket under a copula of one factor. */
 export class PoolPricer {
-  readonly cohorts: NameCohorts;
   readonly schedule: Schedule;
-  private readonly cdf = quickNormalCdf();
-  private readonly payoff: PoolPayoff;
-  private readonly unlikeBasket: boolean;
-  private readonly work: Float64Array[];
+  /** Today's. */
+  readonly state: PoolState;
+  /** True for a basket whose payment depends on which name triggers it. */
+  readonly unlikeBasket: boolean;
+  /** Called at each time at which the pool is valued. */
+  onStep?: () => void;
+  private readonly recovered: Float64Array;
+  private readonly losses: PoolSum;
+  private readonly recoveries?: PoolSum;
+  private own?: GaussianPool;
 
+  /** `loadings` are on the one Gaussian factor. Pricers of several tranches of one pool may share their `cohorts`. */
   constructor(
     readonly terms: StandardTerms,
     market: Market,
     loadings: Float64Array,
-    private readonly effort: typeof PRICE_EFFORT,
+    readonly effort: Effort,
+    readonly cohorts = cohortsOf(terms, market, loadings),
   ) {
+    const { kind, cushion, notional, writeDown } = terms;
     const [least, most] = extent(terms.amounts);
-    this.unlikeBasket = terms.kind === "basket" && least < most;
-    const used = this.unlikeBasket ? loadings.map((w) => Math.sign(w) * Math.min(Math.abs(w), NEARLY_ONE)) : loadings;
-    this.cohorts = new NameCohorts(market, used, terms.names, terms.amounts);
+    this.unlikeBasket = kind === "basket" && least < most;
     this.schedule = new Schedule(terms, market.discount);
-    this.payoff = new PoolPayoff(terms, this.cohorts, effort.points);
-    this.work = [0, 1].map(() => new Float64Array(this.cohorts.count.length));
+    this.state = { alive: cohorts.count, cushion, notional, topCushion: writeDown?.cushion ?? Infinity };
+    this.recovered = writeDown ? pick(writeDown.amounts, cohorts.first) : cohorts.count.map(() => 0);
+    const [amount, width] = kind === "basket" ? [cohorts.count.map(() => 1), 1] : [cohorts.amount, notional];
+    this.losses = new PoolSum(
+      cohorts,
+      amount,
+      { cushion, width },
+      kind === "basket" ? "defaults" : "losses",
+      effort.points,
+    );
+    this.recoveries =
+      writeDown &&
+      new PoolSum(cohorts, this.recovered, { cushion: writeDown.cushion, width }, "recoveries", effort.points);
   }
 
-  /** Visits each node of the factor's rule, with the cohorts' PDs from the start to the time of `intercept`. */
-  private overFactor(outlook: Outlook, intercept: Float64Array, visit: Visitor): void {
-    const { cdf } = this;
-    const { slope } = this.cohorts;
-    const [score, pd] = this.work;
-    const { nodes, weights } = outlook.ruleAt(intercept);
-    for (let node = 0; node < nodes.length; node++) {
-      const survival = outlook.survivalAt(node);
-      for (let k = 0; k < slope.length; k++) {
-        score[k] = intercept[k] - slope[k] * nodes[node];
-        pd[k] =
-          survival[k] === 1 ? cdf.at(score[k]) : survival[k] > 0 ? Math.max(0, 1 - cdf.at(-score[k]) / survival[k]) : 1;
-      }
-      visit(weights[node], score, pd, survival);
-    }
+  /** About how many steps a price takes. */
+  get steps(): number {
+    return 13 + 6 * kinksOf(this.cohorts, 0, this.terms.maturity).length + (this.unlikeBasket ? 200 : 0);
+  }
+
+  /** The Gaussian copula of the cohorts' own loadings, or of others. */
+  gaussian(loading = this.cohorts.loading): GaussianPool {
+    const used = this.unlikeBasket ? loading.map((w) => Math.sign(w) * Math.min(Math.abs(w), NEARLY_ONE)) : loading;
+    return new GaussianPool(this.cohorts, used, this.effort.spacing);
+  }
+
+  /** The Gaussian copula in which every name has one correlation. */
+  flat(correlation: number): GaussianPool {
+    return this.gaussian(this.cohorts.count.map(() => Math.sqrt(correlation)));
+  }
+
+  /** What is left when only `alive` of each cohort are. */
+  stateOf(alive: Float64Array): PoolState {
+    const { cushion, notional, topCushion } = this.state;
+    const gone = this.cohorts.count.map((count, k) => count - alive[k]);
+    const isBasket = this.terms.kind === "basket";
+    const [lost, recovered] = [isBasket ? sum(gone) : dot(gone, this.cohorts.amount), dot(gone, this.recovered)];
+    const ended = Math.max(0, lost - cushion) + Math.max(0, recovered - topCushion);
+    return {
+      alive,
+      cushion: Math.max(0, cushion - lost),
+      notional: isBasket && ended > 0 ? 0 : Math.max(0, notional - ended),
+      topCushion: Math.max(0, topCushion - recovered),
+    };
+  }
+
+  private priced(term: LayerTerm, copula: PoolCopula, { alive }: PoolState, tolerance: number): PricedTerm {
+    const expectedBy = remembered((time) => term.payoff.expected(copula.by(time), alive, term.layer, tolerance));
+    return { ...term, copula, expectedBy };
+  }
+
+  /** The contract's terms under one copula. */
+  termsUnder(copula: PoolCopula, state = this.state): PricedTerm[] {
+    const { cushion, notional, topCushion } = state;
+    const terms =
+      this.terms.kind === "basket"
+        ? this.losses.terms(cushion, 1, notional)
+        : [...this.losses.terms(cushion, notional), ...(this.recoveries?.terms(topCushion, notional) ?? [])];
+    return terms.map((term) => {
+      // Today the mean of the whole sum is the same under every copula.
+      const whole = state === this.state && term.layer.cushion === 0 && term.layer.width === Infinity;
+      return this.priced(
+        term,
+        whole && this.terms.kind === "tranche" ? this.flat(0) : copula,
+        state,
+        this.effort.factorTolerance,
+      );
+    });
+  }
+
+  /** The terms that one end of a tranche brings, at its base correlation. */
+  termsAt(end: LayerTerm["end"], correlation: number): PricedTerm[] {
+    const { maturity, cushion, notional } = this.terms;
+    // The two ends of a thin tranche nearly cancel.
+    const tolerance = this.effort.factorTolerance * Math.min(1, (10 * notional) / (cushion + notional));
+    const copula = this.flat(correlation);
+    return [...this.losses.splitTerms(maturity), ...(this.recoveries?.splitTerms(maturity) ?? [])]
+      .filter((term) => term.end === end)
+      .map((term) => this.priced(term, copula, this.state, tolerance));
+  }
+
+  /** A tranche's terms, with a base correlation at each end. */
+  termsBetween([lower, upper]: readonly number[]): PricedTerm[] {
+    if (lower === upper) return this.termsUnder(this.flat(lower));
+    return [...this.termsAt("attachment", lower), ...this.termsAt("detachment", upper)];
   }
 
   /** What a basket pays on average if it is triggered. Which name does that can change abruptly, so the rule adapts. */
-  private meanPayment(state: PoolState, edges: number[], outlook: Outlook): number {
-    const { cohorts, schedule, effort } = this;
+  private meanPayment(copula: PoolCopula, from: number, state: PoolState): number {
+    const { cohorts, schedule } = this;
     if (!this.unlikeBasket) return cohorts.amount[0];
-    const known = new Map<number, TriggerRates>();
-    const ratesAt = (time: number): TriggerRates => {
-      const intercept = cohorts.interceptsAt(time);
-      const rates = new TriggerRates(cohorts, state, time, intercept);
-      this.overFactor(outlook, intercept, (...node) => rates.add(...node));
-      known.set(time, rates);
-      return rates;
-    };
+    const { order, halvings, tolerance } = this.effort.payment;
+    const edges = timePanels(schedule, cohorts, from, halvings);
+    const ratesAt = remembered((time) => (this.onStep?.(), triggerRates(copula.by(time), cohorts.amount, state)));
     // Below the absolute tolerance the rule for the factor is itself noise, and the basket is worth nothing.
     const [triggered, paid] = (["triggered", "paid"] as const).map((key, k) =>
-      integrate((time) => schedule.discount(time) * (known.get(time) ?? ratesAt(time))[key], edges, {
-        relative: effort.tolerance,
-        absolute: 1e-7 * effort.tolerance * (k === 0 ? 1 : state.notional),
-        order: effort.order - 1,
+      integrate((time) => schedule.discount(time) * ratesAt(time)[key], edges, {
+        relative: tolerance,
+        absolute: 1e-7 * tolerance * (k === 0 ? 1 : state.notional),
+        order,
       }),
     );
     const [least, most] = extent(cohorts.amount);
     return triggered > 0 ? Math.min(most, Math.max(least, paid / triggered)) : least;
   }
 
-  private legsOver(state: PoolState, edges: number[], outlook: Outlook): Legs {
-    const { schedule, cohorts, payoff } = this;
-    const isBasket = this.terms.kind === "basket";
-    const expectedBy = (time: number): number => {
-      let total = 0;
-      this.overFactor(
-        outlook,
-        cohorts.interceptsAt(time),
-        (weight, _, pd) => (total += weight * payoff.expected(state, pd)),
-      );
-      return total;
+  /** The clean legs of what remains at `from`, discounted to today. */
+  private legsOver(terms: readonly PricedTerm[], from: number, state: PoolState): PoolLegs {
+    const { schedule, cohorts, effort } = this;
+    const { notional } = state;
+    // The components are the notional outstanding, and then each term.
+    const valuesAt = (time: number): number[] => {
+      this.onStep?.();
+      const values = terms.map(({ scale, expectedBy }) => (time > from ? scale * expectedBy(time) : 0));
+      return [notional - sum(values), ...values];
     };
-    const { nodes, weights } = panelRule(edges, this.effort.order);
-    let protection = schedule.discount(schedule.maturity) * expectedBy(schedule.maturity);
-    let annuity = 0;
-    nodes.forEach((time, k) => {
-      const expected = expectedBy(time);
-      const outstanding = isBasket ? state.notional * (1 - expected) : state.notional - expected;
-      protection += weights[k] * schedule.protectionKernel(time) * expected;
-      annuity += weights[k] * schedule.annuityKernel(time) * Math.max(0, outstanding);
+    // Each is allowed what rounding, and the shortcuts over the factor, can leave in it.
+    const rounding = 1e-13 * (this.terms.kind === "basket" ? notional : sum(this.terms.amounts));
+    const rule = new TimeRule(schedule, from, kinksOf(cohorts, from, schedule.maturity), valuesAt, {
+      relative: effort.timeTolerance,
+      absolute: (c) => rounding + (c === 0 ? 10 * effort.factorTolerance * notional : 0),
     });
-    return { protectionLeg: protection * (isBasket ? this.meanPayment(state, edges, outlook) : 1), annuity };
+    const paying = (valueOf: (component: number) => number): number =>
+      sum(terms.map(({ pays }, i) => (pays ? valueOf(i + 1) : 0)));
+    const share =
+      this.terms.kind === "basket" && notional > 0 ? this.meanPayment(terms[0].copula, from, state) / notional : 1;
+    return {
+      protectionLeg: share * paying((c) => rule.protectionOf(c)),
+      annuity: rule.annuityOf(0),
+      times: rule.times,
+      expectedLosses: rule.values.map((values) => paying((c) => values[c])),
+    };
   }
 
-  /** The clean legs of what remains at `now`, discounted to today, over the factor's `posterior`. */
+  /** The clean legs of what remains at `now`, discounted to today, over the Gaussian factor's `posterior`. */
   legsFrom(now: number, state: PoolState, posterior: QuadratureRule): Legs {
-    const { cohorts, schedule, effort } = this;
-    const start = cohorts.interceptsAt(now);
-    const survival = posterior.nodes.map((z) => cohorts.slope.map((slope, k) => this.cdf.at(slope * z - start[k])));
-    const outlook: Outlook = { ruleAt: () => posterior, survivalAt: (node) => survival[node] };
-    return this.legsOver(state, timePanels(schedule, cohorts, now, effort.halvings), outlook);
+    const copula = (this.own ??= this.gaussian()).given(now, posterior);
+    return this.legsOver(this.termsUnder(copula, state), now, state);
   }
 
-  /** Today's legs. */
-  legs(): Legs {
-    const { cohorts, schedule, effort, terms } = this;
-    const { count, slope } = cohorts;
-    const edges = timePanels(schedule, cohorts, 0, effort.halvings);
-    const ruleFor = (intercepts: Float64Array[]): QuadratureRule => factorRule({ count, slope, intercepts });
-    // Steep names need panels that move with time. Otherwise one rule serves throughout.
-    const shared = slope.every((each) => Math.abs(each) <= 1)
-      ? ruleFor(edges.map((time) => cohorts.interceptsAt(time)))
-      : undefined;
-    const sure = count.map(() => 1);
-    const outlook: Outlook = { ruleAt: (intercept) => shared ?? ruleFor([intercept]), survivalAt: () => sure };
-    return this.legsOver({ alive: count, cushion: terms.cushion, notional: terms.notional }, edges, outlook);
+  /** Today's legs, with the premium that has accrued. */
+  legs(terms = this.termsUnder(this.gaussian())): PoolLegs {
+    const legs = this.legsOver(terms, 0, this.state);
+    return { ...legs, annuity: legs.annuity + this.schedule.accrual(0) * this.terms.notional };
   }
+}
+
+/** `apart` has any more columns by which names must be told apart. */
+export function cohortsOf(
+  terms: StandardTerms,
+  market: Market,
+  loadings: Float64Array,
+  apart: Numbers[] = [],
+): NameCohorts {
+  const recovered = terms.writeDown ? [terms.writeDown.amounts] : [];
+  return new NameCohorts(market, loadings, terms.names, terms.amounts, [...recovered, ...apart]);
 }

@@ -1,6 +1,8 @@
 import type { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
-import type { Schedule } from "../terms/schedule.js";
-import type { Legs } from "../terms/terms.js";
+import { hazardsOf } from "../../../parts/curves/defaultCurve.js";
+import type { Market } from "../terms/market.js";
+import { Schedule } from "../terms/schedule.js";
+import type { Legs, StandardTerms } from "../terms/terms.js";
 
 /** The legs of a CDS that pays 1 on a notional of 1. Hazard and forward rates are constant by pieces, so it is exact. */
 export function unitCdsLegs(schedule: Schedule, hazards: PiecewiseRate): Legs {
@@ -22,4 +24,14 @@ export function unitCdsLegs(schedule: Schedule, hazards: PiecewiseRate): Legs {
       weight * ((pace - forward * (schedule.accrual(middle) - (pace * width) / 2)) * level - forward * pace * ramp);
   }
   return { protectionLeg, annuity };
+}
+
+/** The legs of a CDS, on its name's own curve or on another. */
+export function singleNameLegs(
+  terms: StandardTerms,
+  market: Market,
+  curve = market.curves[market.curveOf[terms.names[0]]],
+): Legs {
+  const unit = unitCdsLegs(new Schedule(terms, market.discount), hazardsOf(curve));
+  return { protectionLeg: terms.amounts[0] * unit.protectionLeg, annuity: terms.notional * unit.annuity };
 }

@@ -1,10 +1,10 @@
-import type { NameCohorts } from "./nameCohorts.js";
 import type { Schedule } from "../terms/schedule.js";
+import type { NameCohorts } from "./nameCohorts.js";
 
 /** A pool's curves may have thousands of points between them. Only the largest jumps in hazard are worth a panel. */
 const MAX_KINKS = 128;
 
-function kinksOf({ hazards, count }: NameCohorts, from: number, to: number): number[] {
+export function kinksOf({ hazards, count }: NameCohorts, from: number, to: number): number[] {
   const jumps = new Map<number, number>();
   hazards.forEach(({ starts, rates }, k) => {
     for (let j = 1; j < starts.length && starts[j] < to; j++) {

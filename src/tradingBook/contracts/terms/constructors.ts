@@ -1,18 +1,20 @@
-import { FREQUENCY, MATURITY } from "../../../parts/curves/times.js";
 import {
   checkId,
   checkIds,
   checkList,
   checkNumber,
   checkObject,
+  checkOptional,
   FRACTION,
   isList,
+  isObject,
   MONEY,
   refuse,
   wholeNumber,
 } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
-import { checkKeys } from "../../../foundation/validation/keys.js";
+import { checkKeys, suggest } from "../../../foundation/validation/keys.js";
+import { FREQUENCY, MATURITY } from "../../../parts/curves/times.js";
 import type {
   CdsOptions,
   Contract,
@@ -43,6 +45,13 @@ function checkPremium({ maturity, spread, paymentsPerYear = 4 }: PremiumTerms): 
   };
 }
 
+function checkScheduledPremium(options: PremiumTerms & Pick<CdsOptions, "schedule">): typeof options {
+  const { paymentsPerYear, ...premium } = checkPremium(options);
+  if (options.schedule === undefined) return { ...premium, paymentsPerYear };
+  if (options.paymentsPerYear !== undefined) refuse("paymentsPerYear", "left out with a schedule", paymentsPerYear);
+  return { ...premium, schedule: checkSchedule(options.schedule, premium.maturity) };
+}
+
 /**
  * A credit default swap. When the reference entity defaults, the buyer gets the notional times 1 less its recovery.
  *
@@ -58,16 +67,34 @@ export function cds(options: CdsOptions): Extract<Contract, { kind: "cds" }> {
     checkId(options.reference, "reference"),
     checkNumber(options.notional, MONEY, "notional"),
   ];
-  const { paymentsPerYear, ...premium } = checkPremium(options);
-  const terms = { kind: "cds" as const, reference, notional, ...premium };
-  if (options.schedule === undefined) return { ...terms, paymentsPerYear };
-  if (options.paymentsPerYear !== undefined) refuse("paymentsPerYear", "left out with a schedule", paymentsPerYear);
-  return { ...terms, schedule: checkSchedule(options.schedule, premium.maturity) };
+  return { kind: "cds", reference, notional, ...checkScheduledPremium(options) };
+}
+
+function checkDefaulted(
+  defaulted: NonNullable<TrancheOptions["defaulted"]>,
+  pool: readonly string[],
+): typeof defaulted {
+  if (!isList(defaulted)) refuse("defaulted", "a list of { id, recovery }", defaulted);
+  const rows = Array.from(defaulted, (row, i) => {
+    if (!isObject(row)) refuse(`defaulted[${i}]`, "an object of { id, recovery }", row);
+    return { id: row.id, recovery: checkNumber(row.recovery, FRACTION, `defaulted[${i}].recovery`) };
+  });
+  const members = new Set(pool);
+  checkIds(
+    rows.map(({ id }) => id),
+    (i) => `defaulted[${i}].id`,
+  ).forEach((id, i) => {
+    if (!members.has(id))
+      refuse(`defaulted[${i}].id`, "in pool, which lists the names as they were at the start", id, suggest(id, pool));
+  });
+  if (rows.length === pool.length) refuse("defaulted", "a list that leaves a name of the pool alive", defaulted);
+  return rows;
 }
 
 /**
  * A synthetic CDO tranche. The buyer gets the pool's losses between the attachment and the detachment as they occur.
- * The notional outstanding falls by those losses alone, and not by recoveries.
+ * The notional outstanding falls by those losses alone, and not by recoveries unless it is `amortizing`. For the
+ * market's own terms and dates, see {@link standardTrancheContract}.
  *
  * @throws {@link InputError} for a bad term, or a name that is in the pool twice.
  * @example
@@ -77,19 +104,30 @@ export function cds(options: CdsOptions): Extract<Contract, { kind: "cds" }> {
  * ```
  */
 export function tranche(options: TrancheOptions): Extract<Contract, { kind: "tranche" }> {
-  checkKeys(options, ["pool", "attachment", "detachment", ...PREMIUM_KEYS], "tranche", POOL_SYNONYMS);
+  const keys = ["pool", "attachment", "detachment", ...PREMIUM_KEYS, "schedule", "amortizing", "defaulted"];
+  checkKeys(options, keys, "tranche", POOL_SYNONYMS);
   const pool = Array.from(checkList(options.pool, "pool", 10_000), (member, i) => {
     checkObject(member, `pool[${i}]`);
     return { id: member.id, notional: checkNumber(member.notional, MONEY, `pool[${i}].notional`) };
   });
-  checkIds(
+  const ids = checkIds(
     pool.map(({ id }) => id),
     (i) => `pool[${i}].id`,
   );
   const attachment = checkNumber(options.attachment, FRACTION, "attachment");
   const detachment = checkNumber(options.detachment, FRACTION, "detachment");
   if (detachment <= attachment) refuse("detachment", `above the attachment, ${attachment}`, detachment);
-  return { kind: "tranche", pool, attachment, detachment, ...checkPremium(options) };
+  const { amortizing, defaulted } = options;
+  checkOptional(amortizing, "boolean", "amortizing");
+  return {
+    kind: "tranche",
+    pool,
+    attachment,
+    detachment,
+    ...checkScheduledPremium(options),
+    ...(amortizing && { amortizing }),
+    ...(defaulted !== undefined && { defaulted: checkDefaulted(defaulted, ids) }),
+  };
 }
 
 /**

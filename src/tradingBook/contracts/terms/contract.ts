@@ -45,6 +45,12 @@ export interface TrancheOptions extends PremiumTerms {
   readonly attachment: number;
   /** The pool loss at which it is wiped out, as a fraction of the pool's notional. */
   readonly detachment: number;
+  /** The premium periods, in place of `paymentsPerYear`. */
+  readonly schedule?: PremiumSchedule;
+  /** True if what is recovered on each default reduces the notional, from the top of the structure. The default is false. */
+  readonly amortizing?: boolean;
+  /** The names of `pool` that have already defaulted, and the fraction recovered on each. They need not be among `names`. */
+  readonly defaulted?: readonly WithOwnFields<{ readonly id: string; readonly recovery: number }>[];
 }
 
 /** The options of {@link nthToDefault}. */

@@ -11,7 +11,7 @@ import { InputError } from "../../../foundation/validation/errors.js";
 import { suggest } from "../../../foundation/validation/keys.js";
 import type { WithOwnFields } from "../../../foundation/validation/types.js";
 import { refuseBorrowers } from "../../../parts/copula/borrowers.js";
-import { checkCopula } from "../../../parts/copula/copula.js";
+import { checkCopula, gaussianCopula } from "../../../parts/copula/copula.js";
 import type { Copula } from "../../../parts/copula/dependence.js";
 import { CurveSet, type DefaultCurve } from "../../../parts/curves/defaultCurve.js";
 import { checkDiscount, type DiscountCurve } from "../../../parts/curves/discountCurve.js";
@@ -81,4 +81,9 @@ export function checkMarket({ names, copula, discount }: MarketOptions): { marke
     "List each entity once among names, and refer to it from all its contracts.",
   );
   return { market, find };
+}
+
+/** A market whose dependence is given in some other way than by a copula. Its names are independent. */
+export function checkCurves({ names, discount }: Omit<MarketOptions, "copula">): ReturnType<typeof checkMarket> {
+  return checkMarket({ names, discount, copula: gaussianCopula({ correlation: 0 }) });
 }

@@ -1,9 +1,9 @@
-import { type DiscountCurve, forwardsOf } from "../../../parts/curves/discountCurve.js";
-import { paymentCount } from "../../../parts/curves/times.js";
 import type { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
 import { edgesWithin } from "../../../foundation/numerics/calculus/quadrature.js";
 import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
 import { tabulate } from "../../../foundation/numerics/vectors.js";
+import { type DiscountCurve, forwardsOf } from "../../../parts/curves/discountCurve.js";
+import { paymentCount } from "../../../parts/curves/times.js";
 import type { PremiumSchedule } from "./contract.js";
 
 /** Regular periods, unless there is a schedule. */
@@ -35,7 +35,7 @@ const RAMP = 2 ** -24;
  *     protection = D(T) paid(T) + integral of protectionKernel(t) paid(t) dt
  *     annuity    = accrual(0) outstanding(0) + integral of annuityKernel(t) outstanding(t) dt
  *
- * Taken from any time, that integral leaves out what has already accrued: it is clean. Only a CDS with a schedule has
+ * Taken from any time, that integral leaves out what has already accrued: it is clean. Only a contract with a schedule has
  * accrued anything by time 0. Its annuity kernel has narrow spikes, so every integral must respect `edges`.
  */
 export class Schedule {

@@ -1,7 +1,7 @@
 import { hashOf } from "../../../foundation/numerics/hash.js";
-import { sum, tabulate } from "../../../foundation/numerics/vectors.js";
+import { sum, tabulate, where } from "../../../foundation/numerics/vectors.js";
 import { checkContract } from "./constructors.js";
-import type { Contract, CustomContractOptions, PremiumSchedule } from "./contract.js";
+import type { Contract, CustomContractOptions, PremiumSchedule, PremiumTerms, TrancheOptions } from "./contract.js";
 import type { Market, NameFinder } from "./market.js";
 
 /** A standard contract with its names looked up. A CDS is a first-to-default basket of one name. */
@@ -16,7 +16,9 @@ export interface StandardTerms {
   readonly cushion: number;
   readonly maturity: number;
   readonly paymentsPerYear: number;
-  /** For a CDS alone, in place of `paymentsPerYear`. */
+  /** For a tranche that recoveries reduce: what each name's default recovers, and how much passes before it is reduced. */
+  readonly writeDown?: { readonly amounts: Float64Array; readonly cushion: number };
+  /** In place of `paymentsPerYear`. */
   readonly schedule?: PremiumSchedule;
   readonly spread?: number;
 }
@@ -30,7 +32,46 @@ export interface CustomTerms extends Omit<CustomContractOptions, "references"> {
 
 export type Terms = StandardTerms | CustomTerms;
 
-export function termsOf(input: Contract, field: string, { recovery }: Market, find: NameFinder): Terms {
+function premiumOf({
+  maturity,
+  spread,
+  paymentsPerYear = 4,
+  schedule,
+}: PremiumTerms & Pick<TrancheOptions, "schedule">) {
+  return { maturity, paymentsPerYear, ...(spread !== undefined && { spread }), ...(schedule && { schedule }) };
+}
+
+/** What is left of a validated tranche, after the defaults that have already used up its pool's two ends. */
+export function trancheTermsOf(
+  contract: TrancheOptions,
+  poolField: string,
+  { recovery }: Market,
+  find: NameFinder,
+): StandardTerms {
+  const { pool, attachment, detachment, amortizing, defaulted = [] } = contract;
+  const rowOf = (i: number): number => find(pool[i].id, `${poolField}[${i}]`);
+  const past = new Map(defaulted.map((name) => [name.id, name.recovery]));
+  const alive = where(pool.length, (i) => !past.has(pool[i].id));
+  const [names, total] = [alive.map(rowOf), sum(pool.map(({ notional }) => notional))];
+  const lost = sum(pool.map(({ id, notional }) => notional * (1 - (past.get(id) ?? 1))));
+  const recovered = amortizing ? sum(pool.map(({ id, notional }) => notional * (past.get(id) ?? 0))) : 0;
+  const [below, above] = [total * attachment - lost, total * (1 - detachment) - recovered];
+  const left = total * (detachment - attachment) + Math.min(0, below) + Math.min(0, above);
+  const share = (of: (recovery: number) => number): Float64Array =>
+    tabulate(names.length, (i) => pool[alive[i]].notional * of(recovery[names[i]]));
+  return {
+    kind: "tranche",
+    ...premiumOf(contract),
+    names,
+    amounts: share((each) => 1 - each),
+    // Defaults that use a tranche up exactly must not leave it their rounding.
+    notional: left > 1e-14 * (lost + recovered) ? left : 0,
+    cushion: Math.max(0, below),
+    ...(amortizing && { writeDown: { amounts: share((each) => each), cushion: Math.max(0, above) } }),
+  };
+}
+
+export function termsOf(input: Contract, field: string, market: Market, find: NameFinder): Terms {
   const contract = checkContract(input, field);
   const rows = (ids: readonly string[], key: string): Int32Array =>
     Int32Array.from(ids, (id, i) => find(id, `${field}.${key}[${i}]`));
@@ -43,40 +84,19 @@ export function termsOf(input: Contract, field: string, { recovery }: Market, fi
       field,
     };
   }
-  const { maturity, spread, paymentsPerYear = 4 } = contract;
-  const premium = { maturity, paymentsPerYear, ...(spread !== undefined && { spread }) };
-  if (contract.kind === "tranche") {
-    const { pool, attachment, detachment } = contract;
-    const [names, total] = [
-      rows(
-        pool.map(({ id }) => id),
-        "pool",
-      ),
-      sum(pool.map(({ notional }) => notional)),
-    ];
-    const amounts = tabulate(names.length, (i) => pool[i].notional * (1 - recovery[names[i]]));
-    return {
-      kind: "tranche",
-      names,
-      amounts,
-      notional: total * (detachment - attachment),
-      cushion: total * attachment,
-      ...premium,
-    };
-  }
+  if (contract.kind === "tranche") return trancheTermsOf(contract, `${field}.pool`, market, find);
   const names =
     contract.kind === "cds"
       ? Int32Array.of(find(contract.reference, `${field}.reference`))
       : rows(contract.pool, "pool");
-  const amounts = tabulate(names.length, (i) => contract.notional * (1 - recovery[names[i]]));
+  const amounts = tabulate(names.length, (i) => contract.notional * (1 - market.recovery[names[i]]));
   return {
     kind: "basket",
     names,
     amounts,
     notional: contract.notional,
     cushion: contract.kind === "cds" ? 0 : contract.rank - 1,
-    ...premium,
-    ...(contract.kind === "cds" && contract.schedule && { schedule: contract.schedule }),
+    ...premiumOf(contract),
   };
 }
 
@@ -93,6 +113,10 @@ export function legsKey(terms: StandardTerms): string {
 export interface Legs {
   readonly protectionLeg: number;
   readonly annuity: number;
+}
+
+export function legsLess(a: Legs, b: Legs): Legs {
+  return { protectionLeg: a.protectionLeg - b.protectionLeg, annuity: a.annuity - b.annuity };
 }
 
 /** A contract of no notional is fair at any spread. */

@@ -1,6 +1,6 @@
 import type { DefaultTimes } from "../../contracts/paths/defaultTimes.js";
+import type { PoolState } from "../../contracts/pricing/layers.js";
 import { NameCohorts } from "../../contracts/pricing/nameCohorts.js";
-import type { PoolState } from "../../contracts/pricing/poolPayoff.js";
 import { PATH_EFFORT, PoolPricer } from "../../contracts/pricing/poolPricer.js";
 import type { StandardTerms } from "../../contracts/terms/terms.js";
 import type { PnlPlan } from "../plan.js";
@@ -8,18 +8,13 @@ import type { CloseOutSet } from "../tradeBook.js";
 import { observedNames } from "./observedNames.js";
 import { type Evidence, posteriorRule } from "./posterior.js";
 
-function stateAt({ terms, cohorts }: PoolPricer, { order, count, time }: DefaultTimes, now: number): PoolState {
-  const alive = cohorts.count.slice();
-  let used = 0;
+function stateAt(pricer: PoolPricer, { order, count, time }: DefaultTimes, now: number): PoolState {
+  const alive = pricer.cohorts.count.slice();
   for (let k = 0; k < count && time[order[k]] <= now; k++) {
-    const cohort = cohorts.cohortOf.get(order[k]);
-    if (cohort === undefined) continue;
-    alive[cohort]--;
-    used += terms.kind === "basket" ? 1 : cohorts.amount[cohort];
+    const cohort = pricer.cohorts.cohortOf.get(order[k]);
+    if (cohort !== undefined) alive[cohort]--;
   }
-  const beyond = Math.max(0, used - terms.cushion);
-  const notional = terms.kind === "basket" && beyond > 0 ? 0 : Math.max(0, terms.notional - beyond);
-  return { alive, cushion: Math.max(0, terms.cushion - used), notional };
+  return pricer.stateOf(alive);
 }
 
 /**
