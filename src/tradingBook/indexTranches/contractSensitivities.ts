@@ -89,7 +89,7 @@ function poolMoves({ terms, market, ends }: Valuation, onProgress?: (fraction: n
       ? []
       : pricer.unlikeBasket
         ? repricedChanges(pricer, market, legs)
-        : layerChanges(pricer, market, parts);
+        : layerChanges(pricer, market, parts, legs);
   return {
     legs,
     changesOf: (name) => changes[cohorts.cohortOf.get(name) ?? -1],

@@ -1,3 +1,4 @@
+import { tabulate } from "../../foundation/numerics/vectors.js";
 import type { ConditionalPds } from "../contracts/pricing/conditionalPds.js";
 import type { Layer, PoolPayoff } from "../contracts/pricing/poolPayoff.js";
 
@@ -11,7 +12,9 @@ export class DefaultEffects {
   private readonly effect: Float64Array;
   private readonly lowerPd: Float64Array;
   private readonly upperPd: Float64Array;
-  /** The expected payoff at each point of the grid. It goes on past the last, as far as an amount can reach. */
+  /** The payoff at each point of the grid, and on past the last as far as an amount can reach. With no top, less the sum. */
+  private readonly payoffs: Float64Array;
+  /** Its mean over the names that come later. */
   private readonly value: Float64Array;
   /** The distributions before each cohort's last member, end to end, with each one's offset there and its range. */
   private kept = new Float64Array(1024);
@@ -28,14 +31,18 @@ export class DefaultEffects {
   ) {
     [this.effect, this.lowerPd, this.upperPd] = [0, 1, 2].map(() => new Float64Array(count.length));
     [this.offset, this.low, this.high] = [0, 1, 2].map(() => new Int32Array(count.length));
-    this.value = new Float64Array(2 * payoff.sum.last + 2);
     [this.cushion, this.width] = [cushion / payoff.unit, width / payoff.unit];
+    const { last } = payoff.sum;
+    this.payoffs = tabulate(last + Math.min(last, payoff.longest) + 2, (i) =>
+      width === Infinity ? -Math.min(i, this.cushion) : Math.max(0, Math.min(this.width, i - this.cushion)),
+    );
+    this.value = this.payoffs.slice();
   }
 
   private forward(): void {
-    const { sum, steps, pd, largest } = this.payoff;
+    const { sum, steps, pd, largest, longest } = this.payoff;
     const { count, offset, low, high } = this;
-    const { mass } = sum;
+    const { mass, last } = sum;
     sum.start(count[largest] - 1, steps[largest], pd[largest]);
     for (let k = 0, end = 0; k < count.length; k++) {
       if (k !== largest) for (let member = 1; member < count[k]; member++) sum.add(steps[k], pd[k]);
@@ -44,37 +51,35 @@ export class DefaultEffects {
         longer.set(this.kept);
         this.kept = longer;
       }
+      // Only the points that the sum can reach, with one name more or less, are needed on the way back.
       const { kept } = this;
-      offset[k] = end - sum.low;
-      low[k] = sum.low;
-      high[k] = sum.high;
-      for (let i = sum.low, top = sum.high; i <= top; i++) kept[end++] = mass[i];
+      const from = (low[k] = Math.max(0, sum.low - longest * (k === largest ? 1 : count[k])));
+      const to = (high[k] = Math.min(last - 1, sum.high + longest));
+      offset[k] = end - from;
+      for (let i = from; i <= to; i++) kept[end++] = mass[i];
       sum.add(steps[k], pd[k]);
     }
   }
 
   private backward(): void {
-    const { sum, steps, pd, largest, longest } = this.payoff;
-    const { count, offset, low, high, value, kept, cushion, width } = this;
-    const { last } = sum;
-    const senior = width === Infinity;
-    for (let i = 0; i < value.length; i++)
-      value[i] = senior ? -Math.min(i, cushion) : Math.max(0, Math.min(width, i - cushion));
+    const { sum, steps, pd, largest } = this.payoff;
+    const { count, offset, low, high, value, kept } = this;
+    value.set(this.payoffs);
     for (let k = count.length - 1; k >= 0; k--) {
-      const shift = Math.min(last, Math.floor(steps[k])) | 0;
-      const upper = shift < last ? steps[k] - shift : 0;
+      const shift = Math.min(sum.last, Math.floor(steps[k])) | 0;
+      const upper = shift < sum.last ? steps[k] - shift : 0;
       const p = pd[k];
       const at = offset[k];
-      let effect = senior ? steps[k] : 0;
-      for (let i = low[k], top = high[k]; i <= top; i++)
-        effect += kept[at + i] * (value[i + shift] - value[i] + upper * (value[i + shift + 1] - value[i + shift]));
-      this.effect[k] = effect;
-      // Only points that the sum can reach, with one name more or less, are brought up to date.
-      const from = k === 0 ? last : Math.max(0, low[k - 1] - longest);
-      const to = Math.min(last - 1, high[k] + longest);
-      for (let member = k === largest ? 1 : count[k]; member > 0; member--) {
-        for (let i = from; i <= to; i++)
-          value[i] += p * (value[i + shift] - value[i] + upper * (value[i + shift + 1] - value[i + shift]));
+      const to = high[k];
+      for (let member = 0; member < (k === largest ? 1 : count[k]); member++) {
+        let effect = this.width === Infinity ? steps[k] : 0;
+        for (let i = low[k]; i <= to; i++) {
+          const moved = value[i + shift];
+          const gain = (upper === 0 ? moved : moved + upper * (value[i + shift + 1] - moved)) - value[i];
+          effect += kept[at + i] * gain;
+          value[i] += p * gain;
+        }
+        if (member === 0) this.effect[k] = effect;
       }
     }
   }
@@ -87,19 +92,20 @@ export class DefaultEffects {
   changes([pds, lower, upper]: readonly ConditionalPds[], slack: number): Float64Array {
     const { payoff, count, effect, lowerPd, upperPd, cushion, width } = this;
     const { pd, steps, longest, unit } = payoff;
-    const { weights } = pds.rule;
+    const { weights, after } = pds.rule;
     const changes = new Float64Array(2 * count.length);
+    // The chance that the sum is across a kink from its mean, with any one name added or taken out.
+    const across = (kink: number): number =>
+      kink === 0 ? 0 : payoff.strayBeyond(Math.abs(kink - payoff.mean) - longest) / longest;
     for (let node = 0; node < weights.length; node++) {
       if (weights[node] <= slack) continue;
       payoff.load(pds, node, count);
-      // Whether the sum is sure to stay on one side of a kink, with any one name added or taken out.
-      const clearOf = (kink: number): boolean =>
-        weights[node] * payoff.strayBeyond(Math.abs(kink - payoff.mean) - longest) <= slack * longest;
-      if (!((cushion === 0 || clearOf(cushion)) && clearOf(cushion + width))) {
+      const crossing = Math.min(1, across(cushion) + across(cushion + width));
+      if (weights[node] * crossing > slack) {
         this.forward();
         this.backward();
       } else if (payoff.mean >= cushion && payoff.mean < cushion + width) effect.set(steps);
-      else if (payoff.mean < cushion && pds.falling) break;
+      else if (payoff.mean < cushion && pds.falling && after[node] * crossing <= slack) break;
       else continue;
       lower.pdsAt(node, lowerPd);
       upper.pdsAt(node, upperPd);

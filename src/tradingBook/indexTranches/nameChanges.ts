@@ -2,9 +2,8 @@ import { sum, tabulate } from "../../foundation/numerics/vectors.js";
 import { type DefaultCurve, hazardsOf } from "../../parts/curves/defaultCurve.js";
 import type { GaussianPool } from "../contracts/pricing/gaussianPds.js";
 import { thresholdAt } from "../contracts/pricing/nameCohorts.js";
-import { PoolPricer, type PricedTerm } from "../contracts/pricing/poolPricer.js";
+import { type PoolLegs, PoolPricer, type PricedTerm } from "../contracts/pricing/poolPricer.js";
 import { singleNameLegs } from "../contracts/pricing/singleName.js";
-import { kinksOf } from "../contracts/pricing/timePanels.js";
 import { TimeRule } from "../contracts/pricing/timeRule.js";
 import type { Market } from "../contracts/terms/market.js";
 import { Schedule } from "../contracts/terms/schedule.js";
@@ -65,10 +64,21 @@ export function repricedChanges(pricer: PoolPricer, market: Market, legs: Legs):
 }
 
 /** On the polynomials in time, and on what is left out over the factor. Sensitivities need fewer digits than a price. */
-const [TIME_TOLERANCE, FACTOR_TOLERANCE] = [3e-3, 1e-6];
+const [TIME_TOLERANCE, FACTOR_TOLERANCE] = [1e-2, 1e-7];
+
+/**
+ * Near a correlation of 1 a name matters only while its PD has a certain rank, which may be for a short time. So above this
+ * slope, a correlation of 0.96, time is cut into so many panels from the start.
+ */
+const [STEEP, CUTS] = [5, 32];
 
 /** For each cohort, all from one pass over times and values of the factor. The terms' copulas must be Gaussian. */
-export function layerChanges(pricer: PoolPricer, market: Market, parts: readonly PricedTerm[]): NameChanges[] {
+export function layerChanges(
+  pricer: PoolPricer,
+  market: Market,
+  parts: readonly PricedTerm[],
+  legs: PoolLegs,
+): NameChanges[] {
   const { terms, cohorts, schedule } = pricer;
   const size = cohorts.count.length;
   const moved = cohorts.first.map((place) => curvesAbout(market, terms.names[place]).map(hazardsOf));
@@ -94,7 +104,9 @@ export function layerChanges(pricer: PoolPricer, market: Market, parts: readonly
     });
     return total;
   };
-  const rule = new TimeRule(schedule, 0, kinksOf(cohorts, 0, schedule.maturity), changesAt, {
+  const steep = parts.some(({ copula }) => (copula as GaussianPool).slope.some((slope) => Math.abs(slope) > STEEP));
+  const cuts = steep ? Array.from({ length: CUTS }, (_, j) => (j * schedule.maturity) / CUTS) : [];
+  const rule = new TimeRule(schedule, 0, [...legs.edges, ...cuts], changesAt, {
     relative: TIME_TOLERANCE,
     absolute: () => 1e-13 * (terms.notional + sum(terms.amounts)),
   });

@@ -55,6 +55,8 @@ export interface PricedTerm extends LayerTerm {
 export interface PoolLegs extends Legs {
   readonly times: readonly number[];
   readonly expectedLosses: readonly number[];
+  /** Where the panels that it needed in time meet. */
+  readonly edges: readonly number[];
 }
 
 /** A name at correlation 1 has no density given the factor, so to find who triggers a basket it gets this loading. */
@@ -216,6 +218,7 @@ export class PoolPricer {
       protectionLeg: share * paying((c) => rule.protectionOf(c)),
       annuity: rule.annuityOf(0),
       times: rule.times,
+      edges: rule.times.filter((time, j) => time === rule.times[j - 1]),
       expectedLosses: rule.values.map((values) => paying((c) => values[c])),
     };
   }
