@@ -18,6 +18,7 @@ const loans = range(30, (i) => ({
   lgd: 0.4,
 }));
 const deal = trancheCase({ attachment: 0.05, detachment: 0.1 });
+const collateral = { [deal.trades[0].counterparty]: { threshold: 1000, ownThreshold: Infinity, marginPeriod: 0.04 } };
 const rated = {
   positions: range(30, (i) => ({
     grade: "AB"[i % 2],
@@ -61,8 +62,9 @@ export const EVERY_SIMULATION = Object.entries({
   simulateContractPrice: { ...pricingOf(deal), paths: 9001 },
   pnlBounds: { ...deal, bounds: "tight", continuations: 16, paths: 5001 },
   marginalPnlBounds: { ...deal, trade: deal.trades[0], varianceReduction: "control-variate", paths: 9001 },
-  exposureProfile: { ...deal, times: [1, 3], continuations: 8, paths: 301 },
-  exactPnl: { ...deal, paths: 2001 },
+  exposureProfile: { ...deal, times: [1, 3], collateral, paths: 301 },
+  exactPnl: { ...deal, paths: 5001 },
+  tradeCva: { ...deal, collateral, paths: 601 },
 }).map(([name, options]) => [name, () => (options.paths ? { ...options, rng: obligor.createRng(1) } : options)]);
 
 /** A run that takes some seconds, to be interrupted. */

@@ -148,13 +148,13 @@ export function where(length: number, holds: (index: number) => boolean): Int32A
   return found.slice(0, count);
 }
 
-/** A function that keeps what it has found, up to some tens of thousands of values. */
-export function remembered<T>(f: (x: number) => T): (x: number) => T {
+/** A function that keeps what it has found, and starts afresh when that is over `most` values. */
+export function remembered<T>(f: (x: number) => T, most = 50_000): (x: number) => T {
   const known = new Map<number, T>();
   return (x) => {
     let value = known.get(x);
     if (value !== undefined) return value;
-    if (known.size > 50_000) known.clear();
+    if (known.size > most) known.clear();
     known.set(x, (value = f(x)));
     return value;
   };

@@ -1,5 +1,8 @@
+import { formatLevel } from "../../foundation/display/format.js";
 import { isList, refuse } from "../../foundation/validation/checks.js";
-import type { ExposureProfile } from "../../tradingBook/cvaBounds/exposureProfile.js";
+import type { Estimate } from "../../parts/lossMetrics/estimate.js";
+import type { Bounds } from "../../tradingBook/cvaBounds/accounting/result.js";
+import type { ExposureProfile } from "../../tradingBook/cvaBounds/profile/profileResult.js";
 import type { ExposureMeasures } from "../../tradingBook/exposure/exposureMeasures.js";
 import {
   bandedLine,
@@ -12,11 +15,25 @@ import {
 } from "./chart.js";
 import { isMeasures, measuresChart } from "./exposureMeasures.js";
 
-const SERIES = { atDefault: "If it defaults then", ifAlive: "If it is still alive" } as const;
+function seriesOf({ atDefault, ifAlive, level, potential, potentialAtDefault }: ExposureProfile): [string, Bounds[]][] {
+  if (!level || !potential || !potentialAtDefault)
+    return [
+      ["If it defaults then", atDefault],
+      ["If it is still alive", ifAlive],
+    ];
+  const exact = (figure: Estimate): Bounds => ({ lower: figure, upper: figure });
+  return [
+    ["Mean at default", atDefault],
+    ["Mean if alive", ifAlive],
+    [`${formatLevel(level)} PFE at default`, potentialAtDefault.map(exact)],
+    [`${formatLevel(level)} PFE if alive`, potential.map(exact)],
+  ];
+}
 
 /**
  * What a counterparty would owe us at each date if it defaulted then, and if it is still alive. The gap between the two
- * is wrong-way risk. Each line runs midway between its bounds, in a band that holds their 95% intervals.
+ * is wrong-way risk. Each line runs midway between its bounds, in a band that holds their 95% intervals. The PFE is
+ * drawn too, where the profile has it.
  * Given the result of `exposureMeasures`, it draws PFE, expected exposure and, below 0, expected negative exposure.
  *
  * @throws `InputError` for a bad profile or option.
@@ -32,16 +49,18 @@ export function plotExposure(profile: ExposureProfile | ExposureMeasures, option
   checkChartOptions(options, ["unit"], "plotExposure");
   if (isMeasures(profile)) return measuresChart(profile, options);
   if (!isList(profile?.atDefault)) refuse("profile", "the result of exposureProfile or exposureMeasures", profile);
-  const values = (["atDefault", "ifAlive"] as const).flatMap((key) =>
-    profile[key].map(({ lower, upper }, k) => ({
-      series: SERIES[key],
+  const series = seriesOf(profile);
+  const values = series.flatMap(([label, points]) =>
+    points.map(({ lower, upper }, k) => ({
+      series: label,
       time: profile.times[k],
       value: (lower.value + upper.value) / 2,
-      low: lower.interval[0],
+      // A figure from too few paths has an open end, which JSON stores as null.
+      low: Number.isFinite(lower.interval[0]) ? lower.interval[0] : lower.value,
       high: Number.isFinite(upper.interval[1]) ? upper.interval[1] : upper.value,
     })),
   );
-  const y = moneyAxis("Expected amount owed", options);
+  const y = moneyAxis(profile.potential ? "Amount owed" : "Expected amount owed", options);
   return chart(
     options,
     `Exposure to ${profile.counterparty}`,
@@ -50,7 +69,10 @@ export function plotExposure(profile: ExposureProfile | ExposureMeasures, option
       data: { values },
       encoding: {
         x: { field: "time", type: "quantitative", title: "Years from now", axis: { tickCount: 10 } },
-        color: colourBy("series", Object.values(SERIES)),
+        color: colourBy(
+          "series",
+          series.map(([label]) => label),
+        ),
       },
       layer: bandedLine(y),
     },

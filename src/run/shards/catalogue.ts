@@ -43,7 +43,8 @@ import {
   type simulateContractPrice,
 } from "../../tradingBook/contracts/paths/simulateContractPrice.js";
 import { type exactPnl, exactSimulation } from "../../tradingBook/cvaBounds/exactPnl.js";
-import { type exposureProfile, exposureSimulation } from "../../tradingBook/cvaBounds/exposureProfile.js";
+import { type exposureProfile, exposureSimulation } from "../../tradingBook/cvaBounds/profile/exposureProfile.js";
+import { type tradeCva, tradeCvaSimulation } from "../../tradingBook/cvaBounds/tradeCva.js";
 import {
   boundsSimulation,
   type marginalPnlBounds,
@@ -86,6 +87,8 @@ export interface Simulations {
   exposureProfile: typeof exposureProfile;
   /** The P&L between those bounds. */
   exactPnl: typeof exactPnl;
+  /** Its CVA and DVA, with collateral. */
+  tradeCva: typeof tradeCva;
 }
 
 export type AnyOptions = Pick<SimulationOptions, "onProgress">;
@@ -109,6 +112,7 @@ export function catalogue(): Record<keyof Simulations, AnySimulation> {
     marginalPnlBounds: marginalSimulation,
     exposureProfile: exposureSimulation,
     exactPnl: exactSimulation,
+    tradeCva: tradeCvaSimulation,
   };
 }
 

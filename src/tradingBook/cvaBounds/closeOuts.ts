@@ -9,6 +9,7 @@ import {
   REMAINING_GAIN,
   setSlot,
   SPREAD_ERROR,
+  strideOf,
   UNKNOWN_FLOWS,
   UNSETTLED,
   VALUATIONS,
@@ -100,18 +101,20 @@ export class CloseOuts {
     const { plan, path } = this;
     const set = plan.sets[index];
     const replacement = this.replacements?.[index];
-    // V corrects a term that is small, so a share of the paths is enough: fewer where it is dear.
-    const stride = plan.nesting?.stride ?? (!replacement ? 1 : replacement.cost > 8 ? 32 : 8);
+    const stride = strideOf(plan, set);
     if (time >= set.maturity) return;
     const [at, remaining] = [setSlot(plan, index, role), this.remainingOn(path, set, time)];
     sums[at + REMAINING] += weight * remaining;
     sums[at + REMAINING_GAIN] += weight * Math.max(0, remaining);
     sums[at + SPREAD_ERROR] += weight * this.spreadError;
-    if (role === 0 ? this.unsettled > 0 : this.unsettled < 0) sums[at + UNSETTLED] += weight * this.unsettled;
+    if (!set.csa && (role === 0 ? this.unsettled > 0 : this.unsettled < 0))
+      sums[at + UNSETTLED] += weight * this.unsettled;
 
     if (turn % stride !== 0) return;
     sums[at + VALUATIONS]++;
     let value = replacement?.at(path, time + SAME_TIME) ?? 0;
+    // Collateral secures protection that falls due at the very instant of the default too.
+    if (set.csa && replacement) value += this.unsettled - replacement.collateralAt(path, time + SAME_TIME, time);
     if (this.nested && plan.nesting) {
       if (set.weight > 0) this.seed = draws.branch();
       const flowsOn = (future: DefaultOrder): number => this.remainingOn(future, set, time);

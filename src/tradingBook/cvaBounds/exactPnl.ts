@@ -1,45 +1,32 @@
 import { simulate } from "../../foundation/blocks/runner.js";
 import { type Simulation, startRun } from "../../foundation/blocks/simulation.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { factorModel } from "../../parts/copula/factorModel.js";
-import { oneFactorLoadings, refuseCopula } from "../../parts/copula/oneFactor.js";
 import { type Estimate, noted } from "../../parts/lossMetrics/estimate.js";
 import { accountsOf, corrected } from "./accounting/accounts.js";
 import { batchMerger } from "./accounting/figure.js";
+import { planExact, refuseCustom } from "./exactPlan.js";
 import type { PnlOptions } from "./options.js";
 import { pnlPaths } from "./paths.js";
 import type { PnlDraft, PnlPlan } from "./plan.js";
-import { observedNames } from "./replacement/observedNames.js";
-import { planSolved } from "./replacement/solvedSets.js";
 import { checkTradeBook, CLOSE_OUT_KEYS } from "./tradeBook.js";
-
-/** An integral costs some thousands of variates, on one path in eight. */
-const INTEGRAL_WORK = 500;
 
 export const exactSimulation: Simulation<PnlOptions, PnlPlan, Float64Array, Estimate, PnlDraft> = {
   plan(options) {
     const book = checkTradeBook(options, "exactPnl", CLOSE_OUT_KEYS);
-    for (const { terms } of book.positions) {
-      if (terms.kind === "custom")
-        throw new InputError(`exactPnl cannot value the custom ${terms.field}. Use pnlBounds.`);
-    }
+    refuseCustom(book, "exactPnl", "Use pnlBounds.");
     return { ...book, ...startRun(options) };
   },
 
-  tune(book) {
-    const model = factorModel(book.market.copula, book.market.curveOf.length);
-    const names = book.sets.flatMap((set) => [...observedNames(book, set)]);
-    const loadings =
-      oneFactorLoadings(model, names) ?? refuseCopula(model, "exactPnl", 'pnlBounds with bounds: "tight"');
-    return { ...planSolved(book, model, Infinity, INTEGRAL_WORK), loadings };
-  },
+  tune: (book) => planExact(book, "exactPnl"),
 
   prepare: pnlPaths,
 
   merge: (plan) =>
     batchMerger(plan, (read) => {
       const total = accountsOf(plan, read)[plan.counterparties.length];
-      return noted(corrected(plan, total, total.riskFree.plus(total.exact)).estimate(), plan.notes.join(" "));
+      return noted(
+        corrected(plan, total, total.riskFree.plus(total.cva, -1).plus(total.dva)).estimate(),
+        plan.notes.join(" "),
+      );
     }),
 };
 

@@ -36,6 +36,11 @@ export function risksOf(book: TradeBook): Risk[] {
   }));
 }
 
+/** Roughly the share of paths that have a close-out. */
+export function closeOutChance(plan: PnlPlan): number {
+  return plan.method === "conditional" ? 1 : Math.min(1, sum(risksOf(plan).map(({ pd }) => pd)));
+}
+
 const TILT = 0.65;
 
 /** Draws one path given a party's default, from two uniforms, and adds that party's close-outs. */

@@ -33,6 +33,8 @@ export interface PnlPlan extends Run, PricedBook {
   readonly nesting?: Nesting;
   /** For exact values: each name's loading on the one factor. */
   readonly loadings?: Float64Array;
+  /** And V is found on one close-out in this many, or on all of them for a set with collateral. */
+  readonly stride?: number;
   /** Paths come in replicates of this many, each stratified within itself and independent of the others. */
   readonly replicate: number;
   /** Replicates are summed into this many batches, whose spread gives every error. */
@@ -47,7 +49,7 @@ export const REMAINING_GAIN = 1;
 export const UNSETTLED = 2;
 /** What an error of one standard deviation in simulated par spreads does to C. */
 export const SPREAD_ERROR = 3;
-/** The positive and the negative part of the replacement value V. From continuations both are too high. */
+/** The positive and the negative part of the replacement value V, less any collateral. From continuations both are too high. */
 export const VALUE_GAIN = 4;
 export const VALUE_LOSS = 5;
 /** On how many paths V has been found. */
@@ -66,6 +68,11 @@ export function setSlot({ counterparties, self }: TradeBook, set: number, role: 
 
 export function slotCount(book: TradeBook): number {
   return setSlot(book, book.sets.length, 0);
+}
+
+/** One close-out of a set in this many has its V found. */
+export function strideOf({ nesting, stride = 1 }: PnlPlan, set: CloseOutSet): number {
+  return nesting?.stride ?? (set.csa ? 1 : stride);
 }
 
 export function partyWatches(book: TradeBook): Watch[] {

@@ -17,6 +17,7 @@ import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/ke
 import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
 import { checkMarket, type Market, MARKET_KEYS } from "../contracts/terms/market.js";
 import { type Terms, termsOf } from "../contracts/terms/terms.js";
+import type { Csa } from "../exposure/cube.js";
 import { checkedCustom } from "./customCheck.js";
 import type { PnlOptions, Trade, VarianceReduction } from "./options.js";
 
@@ -46,6 +47,7 @@ export interface CloseOutSet {
   readonly maturity: number;
   /** 1, or -1 for the set as it stood before a marginal trade. */
   readonly weight: number;
+  readonly csa?: Required<Csa>;
 }
 
 export interface TradeBook {

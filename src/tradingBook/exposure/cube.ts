@@ -75,6 +75,11 @@ export function checkCsa(csa: Csa, field = "csa"): Required<Csa> {
   return { threshold, ownThreshold, minimumTransfer, independentAmount, marginPeriod };
 }
 
+/** What a margin call at `value` asks us to hold. Below 0, the counterparty is to hold it. */
+export function collateralDue(value: number, threshold: number, ownThreshold: number): number {
+  return Math.max(0, value - threshold) - Math.max(0, -value - ownThreshold);
+}
+
 /** A validated cube. Its paths are the caller's own lists, not copies. */
 export interface CheckedCube extends ValueCube {
   readonly times: number[];

@@ -90,10 +90,19 @@ const pnlBounds: Shape = ({ byCounterparty, ...book }) => {
   ];
 };
 
-const exposureProfile: Shape = ({ counterparty, times, atDefault, ifAlive }) => {
+const exposureProfile: Shape = ({ counterparty, times, atDefault, ifAlive, level, potential, potentialAtDefault }) => {
   if (!Array.isArray(times) || !Array.isArray(atDefault) || !Array.isArray(ifAlive)) return undefined;
+  const at = (series: unknown, k: number): unknown => (series as unknown[] | undefined)?.[k];
   return (times as number[]).map((time, k) =>
-    across({ counterparty, time, atDefault: atDefault[k] as Data, ifAlive: ifAlive[k] as Data }),
+    across({
+      counterparty,
+      time,
+      atDefault: at(atDefault, k),
+      ifAlive: at(ifAlive, k),
+      level,
+      potential: at(potential, k),
+      potentialAtDefault: at(potentialAtDefault, k),
+    }),
   );
 };
 

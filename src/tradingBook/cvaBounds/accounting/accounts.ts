@@ -9,6 +9,7 @@ import {
   REMAINING_GAIN,
   setSlot,
   SPREAD_ERROR,
+  strideOf,
   UNKNOWN_FLOWS,
   UNSETTLED,
   VALUATIONS,
@@ -16,15 +17,15 @@ import {
   VALUE_GAP,
   VALUE_LOSS,
 } from "../plan.js";
-import { defaultersOf, type Party } from "../tradeBook.js";
+import { type CloseOutSet, defaultersOf, type Party } from "../tradeBook.js";
 import { Figure, type SlotReader } from "./figure.js";
 
-const FIELDS = ["riskFree", "control", "failure", "lower", "upper", "exact", "tightLower", "tightUpper"] as const;
-const RISKY = /* @__PURE__ */ FIELDS.slice(2);
+const FIELDS = ["riskFree", "control", "failure", "lower", "upper", "tightLower", "tightUpper", "cva", "dva"] as const;
+const RISKY = /* @__PURE__ */ FIELDS.slice(2, -2);
 
 /**
  * The P&L with one counterparty or with all. `control` is the simulation's error in the risk-free values that are
- * known. The others are what counterparty risk adds to `riskFree`.
+ * known. A run with exact values has `cva` and `dva`. In any other, the rest are what counterparty risk adds to `riskFree`.
  */
 export type Account = Record<(typeof FIELDS)[number], Figure>;
 
@@ -47,7 +48,7 @@ function smallerPart(field: SlotReader): [least: Figure, most: Figure] {
  * lies between E[g(C)] and g(E[C]): Turnbull's (2005) equations 9 and 7 for a concave g, and 17 and 18 for a convex one.
  * `payments` are the least and the greatest that one more payment of protection would add to the mean of C.
  */
-function addCloseOut(
+function addBounds(
   account: Account,
   field: SlotReader,
   party: Party,
@@ -74,7 +75,6 @@ function addCloseOut(
   const [least, most] = smallerPart(field);
   const [lowest, highest] = weight * (received - paid) > 0 ? [least, most] : [most, least];
   for (const [figure, part] of [
-    [account.exact, most],
     [account.tightLower, lowest],
     [account.tightUpper, highest],
   ]) {
@@ -89,6 +89,36 @@ function addCloseOut(
   }
 }
 
+/**
+ * The means of V's positive and negative part. E[V] is E[C], which all the paths measure, so the gap between the two is
+ * a control for each.
+ */
+export function controlledParts(field: SlotReader): Figure[] {
+  const [gain, loss] = [field(VALUE_GAIN), field(VALUE_LOSS)];
+  const gap = gain.plus(loss, -1).plus(field(REMAINING), -1);
+  const share = (beta: number): number => Math.max(0, Math.min(1, beta));
+  return [gain.plus(gap, -share(controlled(gain, gap).beta)), loss.plus(gap, share(-controlled(loss, gap).beta))];
+}
+
+/**
+ * One set, ended by one party, where V is exact. What is owed to us and not paid is CVA, whoever has defaulted, and what
+ * we owe and do not pay is DVA. `unseen` is what one more payment of protection, either way, could add to V's mean.
+ */
+function addAdjustments(
+  account: Account,
+  field: SlotReader,
+  party: Party,
+  ours: boolean,
+  set: CloseOutSet,
+  unseen: number,
+): void {
+  const [gain, loss] = set.csa ? [field(VALUE_GAIN), field(VALUE_LOSS)] : controlledParts(field);
+  (ours ? loss : gain).add(field(UNSETTLED), ours ? -1 : 1);
+  for (const part of [gain, loss]) part.allowFor(unseen);
+  account.cva.add(gain, 1 - party.received);
+  account.dva.add(loss, 1 - party.paid);
+}
+
 /** The least and the greatest single payment of protection to us from some positions. Like contracts offset. */
 function paymentRange({ positions }: PnlPlan, members: readonly number[], pds: Float64Array): number[] {
   const net = new Map<string, number>();
@@ -99,6 +129,15 @@ function paymentRange({ positions }: PnlPlan, members: readonly number[], pds: F
     net.set(key, (net.get(key) ?? 0) + sign * Math.min(terms.notional, largest));
   }
   return extent([0, ...net.values()]);
+}
+
+/** The size of a set's largest single payment of protection. */
+export function largestPayment(plan: PnlPlan, { positions }: CloseOutSet): number {
+  const pds = watchedPds(
+    plan.market,
+    positions.map((i) => plan.positions[i].terms),
+  );
+  return extent(paymentRange(plan, positions, pds).map(Math.abs))[1];
 }
 
 function openAccount({ batches }: PnlPlan): Account {
@@ -139,6 +178,11 @@ function bookCloseOuts(
     risksOf(plan).map(({ name, pd, share }) => [name, method === "conditional" ? pd / share : 1]),
   );
   const valuations = new Map<number, number>();
+  const book = (set: CloseOutSet, role: number, field: SlotReader, unseen: number[]): void => {
+    const [account, party] = [accounts[set.party], defaultersOf(plan, set)[role]];
+    if (!plan.loadings) return addBounds(account, field, party, role === 1, set.weight, unseen);
+    addAdjustments(account, field, party, role === 1, set, strideOf(plan, set) * Math.max(0, ...unseen.map(Math.abs)));
+  };
   sets.forEach((set, index) => {
     // The change from one more trade depends on that trade's payments alone.
     const counted = set.positions.filter((i) => positions[i].counted);
@@ -146,22 +190,22 @@ function bookCloseOuts(
     defaultersOf(plan, set).forEach((party, role) => {
       const field: SlotReader = (offset) => read(setSlot(plan, index, role) + offset);
       const unseen = payments.map((payment) => (payment * (pathWeights.get(party.name) ?? 0)) / paths);
-      addCloseOut(accounts[set.party], field, party, role === 1, set.weight, unseen);
+      book(set, role, field, unseen);
       if (!pathWeights.has(party.name) || (party.received === 1 && party.paid === 1) || set.weight < 0) return;
       valuations.set(set.party, (valuations.get(set.party) ?? 0) + field(VALUATIONS).value * paths);
     });
   });
   for (const { set, fields } of plan.solved) {
-    defaultersOf(plan, set).forEach((party, role) => {
-      const field: SlotReader = (offset) => Figure.known(fields[role][offset], plan.batches);
-      addCloseOut(accounts[set.party], field, party, role === 1, set.weight, []);
-    });
+    fields.forEach((known, role) => book(set, role, (offset) => Figure.known(known[offset], plan.batches), []));
   }
   return valuations;
 }
 
 function markIfFew(account: Account, valuations: number): void {
-  for (const key of RISKY) account[key].tooFewPaths = valuations < FEWEST_VALUATIONS - 0.5;
+  // An adjustment that no default can bring about is exactly 0.
+  const adjustments = [account.cva, account.dva].filter(({ value, unseen }) => value !== 0 || unseen > 0);
+  for (const figure of [...RISKY.map((key) => account[key]), ...adjustments])
+    figure.tooFewPaths = valuations < FEWEST_VALUATIONS - 0.5;
 }
 
 /** An account for each counterparty, and then one for all of them. */

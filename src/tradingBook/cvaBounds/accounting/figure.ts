@@ -1,6 +1,14 @@
 import type { Merger } from "../../../foundation/blocks/simulation.js";
 import { addInto, dot, sum, tabulate } from "../../../foundation/numerics/vectors.js";
-import { type Estimate, estimate, fromDeviations, UNSEEN, Z95 } from "../../../parts/lossMetrics/estimate.js";
+import {
+  bounded,
+  type Estimate,
+  estimate,
+  fromDeviations,
+  rescale,
+  UNSEEN,
+  Z95,
+} from "../../../parts/lossMetrics/estimate.js";
 import { type PnlPlan, slotCount } from "../plan.js";
 
 /** A mean over paths that remembers how each batch differed, so that any sum of figures has the right error. */
@@ -57,6 +65,11 @@ export class Figure {
     const [below, above] = interval.map((end) => Math.hypot(end - value, Z95 * spreadError, UNSEEN * unseen));
     return estimate(value, Math.hypot(standardError, spreadError, unseen), value - below, value + above);
   }
+}
+
+/** The estimate of a mean that cannot be below 0, although a control's noise can take it there. */
+export function atLeastZero(figure: Figure): Estimate {
+  return bounded(rescale(figure.estimate(), 1, -Math.min(0, figure.value)), 0, Infinity);
 }
 
 /** Reads the mean of one slot. */

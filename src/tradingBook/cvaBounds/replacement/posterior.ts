@@ -1,53 +1,72 @@
 import type { QuadratureRule } from "../../../foundation/numerics/calculus/quadrature.js";
-import { logNormalCdf } from "../../../foundation/numerics/special/normal.js";
 
 /** What the defaults and survivals so far say about the factor. */
 export interface Evidence {
   /** The prior and the defaults together are normal, with this mean and inverse variance. */
   readonly mean: number;
   readonly precision: number;
-  /** Each of alive[k] names has survived, with probability N(slope[k] * z - intercept[k]). */
+  /** Each of alive[k] names has survived, with probability N(slope[k] * z - intercept), or exp(-hazardsAt(z)[k]). */
   readonly alive: Float64Array;
   readonly slope: Float64Array;
-  readonly intercept: Float64Array;
+  readonly hazardsAt: (z: number) => Float64Array;
 }
 
-/** Nodes below e^-12 of the peak hold under a millionth of the posterior. */
-const DEPTH = 12;
+/** Nodes below e^-11 of the peak hold about three millionths of the posterior. */
+const DEPTH = 11;
 const MAX_STEPS = 5000;
+/** A grid finer than this would be lost in the rounding of its nodes. */
+const FINEST_GRID = 1e-9;
+
+/**
+ * The spacing of the nodes. The trapezoid rule is good to about 1e-5 at 1.3 times the narrowest width in the integrand.
+ * A survivor narrows the posterior, or a payoff, by at most its slope squared, and many do so by about half of that each.
+ */
+function stepFor({ precision, alive, slope }: Evidence): number {
+  let total = 0;
+  let steepest = 0;
+  for (let k = 0; k < alive.length; k++) {
+    total += alive[k] * slope[k] * slope[k];
+    if (alive[k] > 0) steepest = Math.max(steepest, slope[k] * slope[k]);
+  }
+  // The floor bounds the work when a correlation near 1 makes survival a step.
+  const floor = (alive.length > 10 ? 0.04 : 0.015) / Math.sqrt(precision);
+  const step = Math.max(1.3 / Math.sqrt(precision + total / 2 + steepest), floor);
+  // With only a few spacings in use, most histories meet the same nodes.
+  return 2 ** (Math.floor(3 * Math.log2(step)) / 3);
+}
 
 /**
  * A trapezoid rule for the factor's posterior, with weights that sum to 1. The posterior is log-concave, so the rule
- * walks uphill to its peak and then out on both sides. Each survivor bends the log density, and any payoff, by at
- * most its slope squared; at 1.3 times the width which that implies, the rule is good to about 1e-5.
+ * walks uphill to its peak and then out on both sides. The nodes are multiples of the spacing, so that what is found at
+ * a node can be kept for other histories.
  */
-export function posteriorRule({ mean, precision, alive, slope, intercept }: Evidence): QuadratureRule {
-  let curvature = precision;
-  for (let k = 0; k < alive.length; k++) curvature += alive[k] * slope[k] * slope[k];
-  // The floor bounds the work when a correlation near 1 makes survival a step.
-  const step = Math.max(1.3 / Math.sqrt(curvature), 0.04 / Math.sqrt(precision));
+export function posteriorRule(evidence: Evidence): QuadratureRule {
+  const { mean, precision, alive, hazardsAt } = evidence;
+  const step = stepFor(evidence);
+  const origin = step > FINEST_GRID ? Math.round(mean / step) : undefined;
+  const offset = origin === undefined ? 0 : origin * step - mean;
+  const factorAt = (node: number): number => (origin === undefined ? mean + node * step : (origin + node) * step);
   const logDensity = (node: number): number => {
-    let total = -0.5 * precision * (node * step) ** 2;
-    for (let k = 0; k < alive.length; k++) {
-      if (alive[k] > 0) total += alive[k] * logNormalCdf(slope[k] * (mean + node * step) - intercept[k]);
-    }
+    const hazards = hazardsAt(factorAt(node));
+    let total = -0.5 * precision * (offset + node * step) ** 2;
+    for (let k = 0; k < alive.length; k++) if (alive[k] > 0) total -= alive[k] * hazards[k];
     return total;
   };
 
   let peak = 0;
   let top = logDensity(0);
-  for (const side of [1, -1]) {
+  for (let side = 1; side >= -1 && peak === 0; side -= 2) {
     for (let next = logDensity(peak + side); next > top && Math.abs(peak) < MAX_STEPS; next = logDensity(peak + side)) {
       peak += side;
       top = next;
     }
   }
-  const [nodes, weights] = [[mean + peak * step], [1]];
+  const [nodes, weights] = [[factorAt(peak)], [1]];
   for (const side of [1, -1]) {
     for (let node = peak + side; Math.abs(node - peak) < MAX_STEPS; node += side) {
       const drop = logDensity(node) - top;
       if (!(drop > -DEPTH)) break;
-      nodes.push(mean + node * step);
+      nodes.push(factorAt(node));
       weights.push(Math.exp(drop));
     }
   }

@@ -99,7 +99,7 @@ export class SingleReference {
   }
 
   /** A function that gives the chance that the reference is alive at a time, and that the other party was at `time`. */
-  private survivalGiven(y: number, time: number): (until: number) => number {
+  survivalGiven(y: number, time: number): (until: number) => number {
     const { reference, other, joint } = this;
     const { degrees } = this.plan.model;
     const scoreOf = (name: ConditionalName, t: number): number =>

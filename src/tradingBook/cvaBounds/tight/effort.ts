@@ -1,9 +1,8 @@
 import { streamOf } from "../../../foundation/blocks/simulation.js";
-import { sum } from "../../../foundation/numerics/vectors.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { accountsOf, widthShare } from "../accounting/accounts.js";
 import { batchMerger } from "../accounting/figure.js";
-import { pnlPaths, risksOf } from "../paths.js";
+import { closeOutChance, pnlPaths } from "../paths.js";
 import { MAX_STRIDE, type Nesting, type PnlPlan } from "../plan.js";
 
 /** The width that the default aims at, as a share of Turnbull's. It leaves room for a pilot's noise under a tenth. */
@@ -57,7 +56,7 @@ function enoughContinuations(plan: PnlPlan): number {
 /** The plan of a run with tight bounds. By default pilot runs choose the number of continuations. */
 export function withNesting(plan: PnlPlan, continuations?: number): PnlPlan {
   if (plan.sets.length === 0) return plan;
-  const chance = plan.method === "conditional" ? 1 : Math.min(1, sum(risksOf(plan).map(({ pd }) => pd)));
+  const chance = closeOutChance(plan);
   const closeOuts = chance * plan.paths;
   // Most of the noise of a long stride cancels in a marginal trade's change, so it takes all that cost no more.
   const marginal = plan.sets.some(({ weight }) => weight < 0);

@@ -1,19 +1,9 @@
 import type { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
 import { studentQuantile } from "../../../foundation/numerics/special/student.js";
-import {
-  classifyRows,
-  dot,
-  indices,
-  listAt,
-  listBy,
-  norm,
-  pick,
-  tabulate,
-  unit,
-} from "../../../foundation/numerics/vectors.js";
+import { dot, listAt, listBy, norm, pick, tabulate, unit } from "../../../foundation/numerics/vectors.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { addDirection, type FactorModel, sharpnessOf } from "../../../parts/copula/factorModel.js";
-import { hazardsOf } from "../../../parts/curves/defaultCurve.js";
+import { NameCohorts } from "../../contracts/pricing/nameCohorts.js";
 import type { Market } from "../../contracts/terms/market.js";
 
 /** Names with one curve, direction and loading. */
@@ -43,7 +33,6 @@ export const SHARPEST = 1e5;
 const MAX_COORDINATES = 400;
 
 export function observedModel(market: Market, model: FactorModel, names: Int32Array): ObservedModel {
-  const { curves, curveOf } = market;
   const [basis, directions] = [[] as Float64Array[], new Map<number, Float64Array>()];
   for (const name of names) {
     if (model.loading[name] === 0 || directions.has(model.group[name])) continue;
@@ -61,15 +50,16 @@ export function observedModel(market: Market, model: FactorModel, names: Int32Ar
         `The names of one netting set depend on more than ${MAX_COORDINATES} factors, which is too many to value its close-out on. Use fewer, or Turnbull's bounds.`,
       );
   }
-  const { first, place } = classifyRows([curveOf, model.group, model.loading].map((column) => pick(column, names)));
-  const cohortOf = new Map(Array.from(names, (name, k) => [name, place[k]]));
-  const members = listBy(indices(names.length), first.length, (k) => place[k]);
+  const { first, cohortOf, hazards } = new NameCohorts(market, model.loading, names, undefined, [
+    pick(model.group, names),
+  ]);
+  const members = listBy(names, first.length, (name) => cohortOf.get(name) as number);
   const cohorts = first.map((k, c): Cohort => {
     const [name, direction] = [names[k], model.group[names[k]]];
     return {
-      names: Array.from(listAt(members, c), (member) => names[member]),
-      hazards: hazardsOf(curves[curveOf[name]]),
-      curve: curveOf[name],
+      names: Array.from(listAt(members, c)),
+      hazards: hazards[c],
+      curve: market.curveOf[name],
       row: tabulate(basis.length, (j) => model.loading[name] * dot(directions.get(direction) ?? [], basis[j])),
       direction,
       residual: model.residual[name],

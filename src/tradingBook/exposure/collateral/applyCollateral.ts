@@ -1,7 +1,7 @@
 import { plainCopy, sum } from "../../../foundation/numerics/vectors.js";
 import { checkRng, type Rng } from "../../../foundation/random/rng.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
-import { checkCsa, checkCube, type Csa, newCube, type ValueCube, valuesAt } from "../cube.js";
+import { checkCsa, checkCube, collateralDue, type Csa, newCube, type ValueCube, valuesAt } from "../cube.js";
 import { valuesBetweenDates } from "./bridge.js";
 
 /** The options of {@link applyCollateral}. */
@@ -16,7 +16,7 @@ export interface ApplyCollateralOptions {
 
 /** The collateral that we hold after a margin call at `value`, without the independent amount. */
 function afterCall({ threshold, ownThreshold, minimumTransfer }: Required<Csa>, held: number, value: number): number {
-  const due = Math.max(0, value - threshold) - Math.max(0, -value - ownThreshold);
+  const due = collateralDue(value, threshold, ownThreshold);
   return Math.abs(due - held) >= minimumTransfer ? due : held;
 }
 
