@@ -52,26 +52,58 @@ export function betaBook() {
   return { portfolio: portfolio.map((row) => ({ ...row, lgd: { mean: 0.45, sd: 0.25 } })), copula };
 }
 
-/** Each name has a country and an industry. With `asMatrix` the same book is written as loadings. */
-export function countryBook({ size = 10_000, countries = 30, industries = 60, asMatrix = false } = {}) {
-  const portfolio = obligors(size, bankPd);
-  const correlation = portfolio.map(({ pd }) => bankCorrelation(pd));
-  const count = countries + industries;
-  const matrix = range(count, (a) => range(count, (b) => (a === b ? 1 : 0.4 + 0.2 * Math.cos(a) * Math.cos(b))));
-  const pairOf = (i) => [
-    Math.floor(countries * frac(0.7548776662466927 * i) ** 2),
-    countries + Math.floor(industries * frac(0.5698402909980532 * i)),
-  ];
-  if (asMatrix) {
-    const loadings = range(size, pairOf).map(([a, b], i) =>
-      range(count, (f) => (f === a || f === b ? Math.sqrt(correlation[i] / (2 + 2 * matrix[a][b])) : 0)),
-    );
+/**
+ * Each name has a country and an industry. `tilt` is how far the country's share of the two weights strays from a half,
+ * and `between` the range of the factors' correlations. With `regions` a name has a third factor. With `asMatrix` the same
+ * book is written as loadings.
+ */
+export function countryBook(options = {}) {
+  const { size = 10_000, countries = 30, industries = 60, regions = 0, tilt = 0, between = [0.2, 0.6] } = options;
+  const portfolio = obligors(size, options.pdOf ?? bankPd);
+  const correlation = portfolio.map(({ pd }, i) => options.correlationOf?.(i) ?? bankCorrelation(pd));
+  const count = countries + industries + regions;
+  const [middle, half] = [(between[0] + between[1]) / 2, (between[1] - between[0]) / 2];
+  const matrix = range(count, (a) => range(count, (b) => (a === b ? 1 : middle + half * Math.cos(a) * Math.cos(b))));
+  const terms = range(size, (i) => {
+    const lean = 2 * tilt * (2 * frac(i * Math.E) - 1);
+    return [
+      [Math.floor(countries * frac(0.7548776662466927 * i) ** 2), 1 + lean],
+      [countries + Math.floor(industries * frac(0.5698402909980532 * i)), 1 - lean],
+      ...(regions ? [[countries + industries + Math.floor(regions * frac(i * Math.PI)), 0.5]] : []),
+    ];
+  });
+  if (options.asMatrix) {
+    const loadings = terms.map((own, i) => {
+      const variance = own.flatMap(([a, x]) => own.map(([b, y]) => x * y * matrix[a][b])).reduce((a, b) => a + b);
+      const weightOf = new Map(own);
+      return range(count, (f) => (weightOf.get(f) ?? 0) * Math.sqrt(correlation[i] / variance));
+    });
     return { portfolio, copula: gaussianCopula({ loadings, factorCorrelation: matrix }) };
   }
-  const weights = range(size, (i) => Object.fromEntries(pairOf(i).map((f) => [`F${f}`, 1])));
+  const weights = terms.map((own) => Object.fromEntries(own.map(([f, weight]) => [`F${f}`, weight])));
   const sectorCorrelation = { sectors: range(count, (f) => `F${f}`), matrix };
   return { portfolio, copula: gaussianCopula({ correlation, weights, sectorCorrelation }) };
 }
+
+const UNEQUAL = { countries: 35, industries: 55, tilt: 0.4, between: [0.1, 0.6], asMatrix: true };
+
+/** The options of a spread of such books. */
+export const COUNTRY_BOOKS = {
+  "30 countries and 60 industries, equal weights": {},
+  "35 and 55, unequal loadings": UNEQUAL,
+  "5 and 10": { ...UNEQUAL, countries: 5, industries: 10 },
+  "60 and 120": { ...UNEQUAL, countries: 60, industries: 120 },
+  "35 and 55, independent factors": { ...UNEQUAL, between: [0, 0] },
+  "35 and 55, asset correlations from 0.1 to 0.65": {
+    ...UNEQUAL,
+    correlationOf: (i) => 0.1 + 0.55 * frac(i * Math.LN2),
+  },
+  "35 and 55, and 12 regions": { ...UNEQUAL, regions: 12 },
+  "35 and 55, a tenth of the PDs": { ...UNEQUAL, pdOf: (i) => bankPd(i) / 10 },
+  "35 and 55, three times the PDs": { ...UNEQUAL, pdOf: (i) => 3 * bankPd(i) },
+  "35 and 55, 2,000 obligors": { ...UNEQUAL, size: 2000 },
+  "35 and 55, 50,000 obligors": { ...UNEQUAL, size: 50_000 },
+};
 
 /** The matrix itself, so that making the copula is timed too. With `twins`, the last two names are one. */
 export function matrixBook({ size = 2000, twins = false } = {}) {

@@ -7,7 +7,7 @@ const quoted = (names) => names.map((name) => `"${name}"`).join(", ");
 function typeOf(type, address = "number") {
   const record = type.getClass();
   if (record) return `Records<"${record.name}">${type.isNullableReference ? " | null" : ""}`;
-  return { void: "void", v128: "Pair", usize: address }[type.toString()] ?? "number";
+  return { void: "void", v128: "Vector", usize: address }[type.toString()] ?? "number";
 }
 
 function signatureOf({ signature, declaration }) {
@@ -72,7 +72,7 @@ export function bindingsOf(program, text) {
   const loops = needs.map(([name]) => `${name}: ${signatureOf(find(name, CommonFlags.ModuleExport))};`);
   const block = (head, lines, tail = "") => `${head} {\n${lines.map((line) => `  ${line}\n`).join("")}}${tail}\n`;
   return [
-    'import type { Address, Pair, Records } from "./addresses.js";\n',
+    'import type { Address, Records, Vector } from "./addresses.js";\n',
     block(
       "export interface Fields",
       records.map(({ type }) => type),

@@ -11,6 +11,7 @@ import { checkAgreement, digits, fastest, inTurns, numpy, printTable, timed } fr
 import {
   bankBook,
   betaBook,
+  COUNTRY_BOOKS,
   countryBook,
   denseBook,
   firms,
@@ -22,19 +23,17 @@ import {
 const simulation = (book, paths) => (seed) => simulateLosses({ ...book, paths, rng: createRng(seed) });
 
 export async function portfolio() {
-  const [rows, loadings] = [[], countryBook({ asMatrix: true })];
-  for (const [name, book, paths, plain = book] of [
+  const rows = [];
+  for (const [name, book, paths] of [
     ["bank book", bankBook(), 200_000],
     ["bank book, Student t with 5 degrees", bankBook({ degreesOfFreedom: 5 }), 200_000],
     ["beta book", betaBook(), 100_000],
-    ["country and industry", countryBook(), 100_000, loadings],
-    ["the same, as a matrix of loadings", loadings, 100_000],
     ["dense book", denseBook(), 400_000],
     ["stressed book", stressedBook(), 40_000],
   ]) {
     const size = book.portfolio.length;
     const baselinePaths = 5e7 / size;
-    const [ours, theirs] = await inTurns(simulation(book, paths), "portfolio", { ...plain, paths: baselinePaths });
+    const [ours, theirs] = await inTurns(simulation(book, paths), "portfolio", { ...book, paths: baselinePaths });
     const tuned = await timed(
       (seed) => importanceSampleLosses({ ...book, target: { level: 0.999 }, paths: paths / 4, rng: createRng(seed) }),
       2,
@@ -50,6 +49,19 @@ export async function portfolio() {
     ]);
   }
   printTable(["Workload", "ns per obligor and path", "NumPy", "Ratio", "ns, importance sampling"], rows);
+}
+
+export async function countries() {
+  const rows = [];
+  for (const [name, options] of Object.entries(COUNTRY_BOOKS)) {
+    const [book, loadings] = [countryBook(options), countryBook({ ...options, asMatrix: true })];
+    const [paths, baselinePaths] = [1e9, 2e7].map((work) => work / book.portfolio.length);
+    const [ours, theirs] = await inTurns(simulation(book, paths), "portfolio", { ...loadings, paths: baselinePaths });
+    checkAgreement(name, expectedLoss(ours.result), theirs);
+    const baseline = (theirs.seconds * paths) / baselinePaths;
+    rows.push([name, digits(ours.seconds), digits(baseline), `${digits(baseline / ours.seconds)}x`]);
+  }
+  printTable(["Countries and industries", "ns per obligor and path", "NumPy", "Ratio"], rows);
 }
 
 export async function matrices() {
@@ -94,11 +106,8 @@ export async function matrices() {
   printTable(["Workload", "Seconds", "NumPy", "Ratio"], rows);
 }
 
+/** The bank book of 10,000 is in `portfolio`. */
 export async function size() {
-  const rows = [];
-  for (const size of [10_000, 100_000]) {
-    const { seconds } = await timed(simulation(bankBook({ size }), 100_000));
-    rows.push([digits(size), digits((seconds * 1e9) / size / 100_000)]);
-  }
-  printTable(["Obligors in the bank book", "ns per obligor and path"], rows);
+  const { seconds } = await timed(simulation(bankBook({ size: 100_000 }), 100_000));
+  printTable(["Obligors in the bank book", "ns per obligor and path"], [[digits(100_000), digits(seconds / 10)]]);
 }

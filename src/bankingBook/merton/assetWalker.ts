@@ -1,9 +1,9 @@
-import type { Pair, Records } from "../../foundation/kernel/addresses.js";
+import { FactorBatch } from "../../engine/sampler/factorBatch.js";
+import type { Records } from "../../foundation/kernel/addresses.js";
 import { KernelMemory } from "../../foundation/kernel/kernel.js";
 import { SeededKernel } from "../../foundation/kernel/variates.js";
 import { tabulate } from "../../foundation/numerics/vectors.js";
 import type { Draws } from "../../foundation/random/draws.js";
-import { FactorBatch } from "../../engine/sampler/factorBatch.js";
 import type { AssetWalk, ModelledWalk } from "./assetWalk.js";
 
 /** When a barrier at level 0 is watched. */
@@ -31,7 +31,7 @@ export class AssetWalker {
     this.batch = new FactorBatch(memory, model, true);
     this.terms = memory.records("FirmPair", pairs, (pair) => {
       // An odd last firm is paired with terms of 0.
-      const both = (term: (i: number) => number): Pair => [
+      const both = (term: (i: number) => number): [number, number] => [
         term(2 * pair),
         2 * pair + 1 < size ? term(2 * pair + 1) : 0,
       ];

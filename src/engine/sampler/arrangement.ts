@@ -1,8 +1,9 @@
-import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
 import { addRow } from "../../foundation/numerics/linear/sparseRows.js";
 import { classify, listAt, listBy, type Lists, tabulate } from "../../foundation/numerics/vectors.js";
+import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
 import { type Points, splitIntoBuckets } from "./buckets.js";
 import { canScreen } from "./screen.js";
+import { fitsScreen, MOST_TERMS, screenOrder, termColumns } from "./sparseScreen.js";
 
 /**
  * How a name's score depends on the drivers. Given them, it defaults with probability N(intercept * S - slopes . drivers).
@@ -12,8 +13,9 @@ import { canScreen } from "./screen.js";
  * - `"screened"`: the same slopes, and no buckets; see screen.ts.
  * - `"sparse"`: a few terms. A bucket's names share one or two lead drivers, and their other terms are bounded on each
  *   path by the least and the greatest of the other drivers.
+ * - `"sparse screened"`: the same terms, and no buckets; see sparseScreen.ts.
  */
-export type Shape = "single" | "dense" | "screened" | "sparse";
+export type Shape = "single" | "dense" | "screened" | "sparse" | "sparse screened";
 
 export interface Arrangement {
   readonly shape: Shape;
@@ -142,6 +144,22 @@ function sparse(model: FactorModel, candidates: Candidates, leadCount: number): 
   return { ...found, shape: "sparse", leads, cost: found.cost * (1 + (2 * PRODUCT_COST * value.length) / height) };
 }
 
+/** What the sparse screen costs, in rejected candidates: for each 16 names, and for each column of their terms. */
+const [BLOCK_COST, COLUMN_COST] = [0.4, 0.12];
+
+function sparseScreened(model: FactorModel, candidates: Candidates): Arrangement[] {
+  const { live, pd, thresholdOf } = candidates;
+  const { start } = model.directions;
+  if (!thresholdOf || model.group.some((g) => start[g + 1] - start[g] > MOST_TERMS)) return [];
+  const order = screenOrder(model, live);
+  const waste = live.reduce(
+    (total, i) => total + (fitsScreen(model, i, thresholdOf(i)) ? 0.6 * pd[i] + 1 / 256 : 1 - pd[i]),
+    0,
+  );
+  const cost = (BLOCK_COST * live.length) / 16 + COLUMN_COST * termColumns(model, order).block.length + waste;
+  return [{ shape: "sparse screened", points: pointsOf(model, candidates, 0, () => {}), order, sizes: [], cost }];
+}
+
 /** Bucketing affects speed alone. The shapes that could suit the book are tried, and the cheapest is kept. */
 export function cheapestArrangement(model: FactorModel, candidates: Candidates): Arrangement {
   const { width, height, value } = model.directions;
@@ -149,7 +167,7 @@ export function cheapestArrangement(model: FactorModel, candidates: Candidates):
   if (terms === 1 || height < 32) return single(model, candidates);
   const tried: Arrangement[] = [];
   if (width <= 256 && terms > width / 4) tried.push(...dense(model, candidates));
-  if (terms <= Math.max(4, width / 3)) tried.push(sparse(model, candidates, 1));
+  if (terms <= Math.max(4, width / 3)) tried.push(sparse(model, candidates, 1), ...sparseScreened(model, candidates));
   if (terms > 2 && terms <= Math.max(4, width / 3)) tried.push(sparse(model, candidates, 2));
   // Each direction would need a bucket at least.
   if (tried.every(({ cost }) => cost > height + 3 * PRODUCT_COST * value.length)) tried.push(single(model, candidates));

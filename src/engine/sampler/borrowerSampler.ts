@@ -1,9 +1,9 @@
+import { extent, listAt, type Lists, pick, sumAt } from "../../foundation/numerics/vectors.js";
+import type { Draws } from "../../foundation/random/draws.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
 import { type FactorModel, pickNames } from "../../parts/copula/factorModel.js";
-import { extent, listAt, type Lists, pick } from "../../foundation/numerics/vectors.js";
-import { Draws } from "../../foundation/random/draws.js";
 import { type DefaultSampler, ScanningSampler } from "./defaultSampler.js";
-import { FactorBatch } from "./factorBatch.js";
+import type { FactorBatch } from "./factorBatch.js";
 import type { ThresholdTable } from "./thresholds.js";
 
 /**
@@ -89,11 +89,7 @@ export class BorrowerSampler implements DefaultSampler {
   }
 
   totaller(amounts: Float64Array): () => number {
-    const [bySlot, { defaults }] = [pick(amounts, this.order), this];
-    return () => {
-      let total = 0;
-      for (let k = 0; k < this.count; k++) total += bySlot[defaults[k]];
-      return total;
-    };
+    const bySlot = pick(amounts, this.order);
+    return () => sumAt(bySlot, this.defaults, this.count);
   }
 }

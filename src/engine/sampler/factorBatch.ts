@@ -1,10 +1,10 @@
-import type { FactorModel } from "../../parts/copula/factorModel.js";
 import type { Records } from "../../foundation/kernel/addresses.js";
 import { KernelMemory } from "../../foundation/kernel/kernel.js";
 import { SeededKernel } from "../../foundation/kernel/variates.js";
 import { addRow, isDense } from "../../foundation/numerics/linear/sparseRows.js";
 import { extent } from "../../foundation/numerics/vectors.js";
-import { Draws } from "../../foundation/random/draws.js";
+import type { Draws } from "../../foundation/random/draws.js";
+import type { FactorModel } from "../../parts/copula/factorModel.js";
 
 type FactorKernel = Pick<SeededKernel, "loops" | "follow">;
 
@@ -22,24 +22,28 @@ export class FactorBatch {
   readonly size: number;
   /** The path in hand. */
   current = 0;
-  /** For each path: its factors, and its drivers followed by the values of the directions, if those are wanted. */
+  /** Each path's factors. */
   factors: Float64Array[] = [];
-  drivers: Float64Array[] = [];
+  private outputViews: Float64Array[] = [];
   private kernel!: FactorKernel;
   private readonly stride: number;
   private readonly outputs: number;
   private readonly factorsAt: number;
   private readonly driversAt: number;
-  /** The drivers' rows. Dense ones come with the depth of each band. */
-  private readonly mixing: Records<"SparseMatrix"> | { readonly matrix: number; readonly depths: number[] };
+  /** The drivers' rows. Dense ones are written when they are first needed. */
+  private readonly mixing: Records<"SparseMatrix"> | { readonly matrix: number; depths?: number[] };
   private readonly combining?: Records<"SparseMatrix">;
   private drawn = 0;
 
-  /** With `combined`, the value of each direction is found too. */
+  /**
+   * With `combined`, the value of each direction is found too. `instead` takes the paths' factors in place of the product,
+   * until the drivers are first asked for. From then on they are always found.
+   */
   constructor(
     private readonly memory: KernelMemory,
     private readonly model: FactorModel,
     combined: boolean,
+    private instead?: (factors: Float64Array[]) => void,
   ) {
     const { drivers, directions } = model;
     const plain =
@@ -54,14 +58,35 @@ export class FactorBatch {
       this.mixing = memory.record("SparseMatrix", drivers);
       return;
     }
-    const address = memory.reserve(8 * drivers.height * this.stride);
-    const matrix = memory.floats(address, drivers.height * this.stride);
+    this.mixing = { matrix: memory.reserve(8 * drivers.height * this.stride) };
+  }
+
+  /** For each path: its drivers, followed by the values of the directions if those are wanted. */
+  get drivers(): Float64Array[] {
+    this.stopDeferring();
+    return this.outputViews;
+  }
+
+  /** Whether the drivers have been left unfound. */
+  get deferred(): boolean {
+    return this.instead !== undefined;
+  }
+
+  private stopDeferring(): void {
+    if (!this.instead) return;
+    this.instead = undefined;
+    this.findDrivers(this.drawn);
+  }
+
+  /** Writes dense rows out in full, and returns the depth of each band. */
+  private writeMatrix(address: number): number[] {
+    const { drivers } = this.model;
+    const matrix = this.memory.floats(address, drivers.height * this.stride);
     for (let row = 0; row < drivers.height; row++) addRow(drivers, row, 1, matrix, row * this.stride);
-    const depths = Array.from({ length: Math.ceil(drivers.height / BAND) }, (_, band) => {
+    return Array.from({ length: Math.ceil(drivers.height / BAND) }, (_, band) => {
       const [from, to] = [band * BAND, Math.min(drivers.height, (band + 1) * BAND)];
       return extent(drivers.column.subarray(drivers.start[from], drivers.start[to]))[1] + 1;
     });
-    this.mixing = { matrix: address, depths };
   }
 
   /** Where the value of a direction lies among the drivers, if the batch is `combined`. */
@@ -75,22 +100,30 @@ export class FactorBatch {
     this.factors = Array.from({ length: this.size }, (_, k) =>
       memory.floats(this.factorsAt + 8 * k * stride, this.model.drivers.width),
     );
-    this.drivers = this.factors.map((_, k) => memory.floats(this.driversAt + 8 * k * outputs, outputs));
+    this.outputViews = this.factors.map((_, k) => memory.floats(this.driversAt + 8 * k * outputs, outputs));
   }
 
   /** The address of the drivers of the path in hand. */
   get address(): number {
+    this.stopDeferring();
     return this.driversAt + 8 * this.current * this.outputs;
   }
 
   /** Finds the drivers of the first `count` paths, and takes the first in hand. */
   mix(count: number): void {
+    if (this.instead) this.instead(this.factors.slice(0, count));
+    else this.findDrivers(count);
+    this.current = 0;
+    this.drawn = count;
+  }
+
+  private findDrivers(count: number): void {
     const { mixing, combining, factorsAt, driversAt, stride, outputs } = this;
     const { loops } = this.kernel;
     const { height } = this.model.drivers;
     if (typeof mixing === "object") {
       this.memory.floats(driversAt, count * outputs).fill(0);
-      mixing.depths.forEach((depth, band) => {
+      (mixing.depths ??= this.writeMatrix(mixing.matrix)).forEach((depth, band) => {
         const [first, rows] = [band * BAND, Math.min(BAND, height - band * BAND)];
         const matrix = mixing.matrix + 8 * first * stride;
         loops.multiply(driversAt + 8 * first, 8 * outputs, factorsAt, matrix, 8 * stride, count, rows, depth, 1);
@@ -100,8 +133,6 @@ export class FactorBatch {
       if (typeof mixing === "number") loops.multiplySparse(at, mixing, factorsAt + 8 * k * stride);
       if (combining) loops.multiplySparse(at + 8 * height, combining, at);
     }
-    this.current = 0;
-    this.drawn = count;
   }
 
   /** Fills the factors of the first `count` paths with standard normals. */

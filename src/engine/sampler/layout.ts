@@ -1,17 +1,21 @@
-import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
 import type { Fields, Imports } from "../../foundation/kernel/bindings.js";
 import type { KernelMemory } from "../../foundation/kernel/kernel.js";
 import { tabulate } from "../../foundation/numerics/vectors.js";
+import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
 import type { Arrangement } from "./arrangement.js";
 import { slopeRadius, span } from "./buckets.js";
-import { screenOf } from "./screen.js";
+import { denseScreen } from "./screen.js";
+import { sparseScreen } from "./sparseScreen.js";
 import type { ThresholdTable } from "./thresholds.js";
 
 type Shapes = Pick<Imports, "single" | "dense" | "sparse" | "screen">;
 
-/** A shape's own records, and the first term of each name. */
-interface ShapeLayout extends Partial<Shapes> {
-  readonly firstTerm: (name: number) => Fields["Term"];
+type ShapeLayout = Partial<Shapes> & Pick<Imports, "slots">;
+
+/** What every shape's slots hold. */
+interface Intercepts {
+  readonly sharpness: Float64Array;
+  readonly row: Int32Array;
 }
 
 function slopeRange([least, most]: [number, number], driver: number): Fields["SlopeRange"] {
@@ -25,18 +29,28 @@ function bucketsOf({ order, sizes }: Arrangement): Int32Array[] {
   return sizes.map((size) => order.subarray(end, (end += size)));
 }
 
-function singleLayout(memory: KernelMemory, arrangement: Arrangement, driverOf: (name: number) => number): ShapeLayout {
-  const [{ points }, buckets] = [arrangement, bucketsOf(arrangement)];
+function singleLayout(
+  memory: KernelMemory,
+  arrangement: Arrangement,
+  { sharpness, row }: Intercepts,
+  driverOf: (name: number) => number,
+): ShapeLayout {
+  const [{ order, points }, buckets] = [arrangement, bucketsOf(arrangement)];
   const { coordinates, probes } = points;
   return {
     single: memory.records("SlopeRange", buckets.length, (b) =>
       slopeRange(span(points, buckets[b], probes), driverOf(buckets[b][0])),
     ),
-    firstTerm: (name) => ({ slope: coordinates[name * (probes + 1) + probes], driver: 8 * driverOf(name) }),
+    slots: memory.records("Slot", order.length, (slot) => ({
+      sharpness: sharpness[slot],
+      row: row[slot],
+      slope: coordinates[order[slot] * (probes + 1) + probes],
+      driver: 8 * driverOf(order[slot]),
+    })),
   };
 }
 
-function denseLayout(memory: KernelMemory, arrangement: Arrangement, sharpness: Float64Array): ShapeLayout {
+function denseLayout(memory: KernelMemory, arrangement: Arrangement, { sharpness, row }: Intercepts): ShapeLayout {
   const { order, sizes, points, shape } = arrangement;
   const { coordinates, probes, slopes: width } = points;
   const centres = new Float64Array(sizes.length * width);
@@ -49,48 +63,67 @@ function denseLayout(memory: KernelMemory, arrangement: Arrangement, sharpness: 
   );
   return {
     dense: memory.record("DenseShape", { width, slopes, centres, radii }),
-    screen: shape === "screened" ? memory.record("Screen", screenOf(sharpness, slopes, width)) : null,
-    firstTerm: () => ({ slope: 0, driver: 0 }),
+    screen: shape === "screened" ? denseScreen(memory, sharpness, slopes, width) : null,
+    slots: memory.records("Slot", order.length, (slot) => ({
+      sharpness: sharpness[slot],
+      row: row[slot],
+      slope: 0,
+      driver: 0,
+    })),
   };
 }
 
-function sparseLayout(memory: KernelMemory, model: FactorModel, arrangement: Arrangement): ShapeLayout {
+function sparseLayout(
+  memory: KernelMemory,
+  model: FactorModel,
+  arrangement: Arrangement,
+  { sharpness, row }: Intercepts,
+): ShapeLayout {
   const { directions, group, loading, residual } = model;
   const { start, column, value } = directions;
   const { order, sizes, points, leads = new Int32Array(0) } = arrangement;
-  const termOf = (name: number, e: number): Fields["Term"] => ({
-    slope: loading[name] * sharpnessOf(residual[name]) * value[e],
-    driver: 8 * column[e],
-  });
-  const [termStarts, otherSlopes] = [new Int32Array(order.length + 1), new Float64Array(sizes.length)];
+  const slopeOf = (name: number, e: number): number => loading[name] * sharpnessOf(residual[name]) * value[e];
   const [terms, ranges, pooled]: [Fields["Term"][], Fields["SlopeRange"][], Set<number>] = [[], [], new Set()];
-  let slot = 0;
+  const slots = memory.records("SparseSlot", order.length, (slot) => {
+    const name = order[slot];
+    const [first, end, further] = [start[group[name]], start[group[name] + 1], terms.length];
+    for (let e = first + 2; e < end; e++)
+      terms.push({ slope: slopeOf(name, e), driver: 8 * column[e], last: Number(e === end - 1) });
+    return {
+      sharpness: sharpness[slot],
+      row: row[slot],
+      firstSlope: slopeOf(name, first),
+      firstDriver: 8 * column[first],
+      secondSlope: first + 1 < end ? slopeOf(name, first + 1) : 0,
+      secondDriver: first + 1 < end ? 8 * column[first + 1] : 0,
+      further: first + 2 < end ? further : -1,
+    };
+  });
+  const otherSlopes = new Float64Array(sizes.length);
   bucketsOf(arrangement).forEach((members, b) => {
     const own = [leads[2 * group[members[0]]], leads[2 * group[members[0]] + 1], -1];
     own.forEach((driver, axis) => ranges.push(slopeRange(span(points, members, points.probes + axis), driver)));
     for (const name of members) {
       let others = 0;
       for (let e = start[group[name]]; e < start[group[name] + 1]; e++) {
-        const term = termOf(name, e);
-        if (e > start[group[name]]) terms.push(term);
         if (own.includes(column[e])) continue;
-        others += Math.abs(term.slope);
+        others += Math.abs(slopeOf(name, e));
         pooled.add(8 * column[e]);
       }
-      termStarts[++slot] = terms.length;
       otherSlopes[b] = Math.max(otherSlopes[b], others * (1 + 1e-13));
     }
   });
   return {
     sparse: memory.record("SparseShape", {
       terms: memory.records("Term", terms.length, (k) => terms[k]),
-      termStarts,
+      slots,
       ranges: memory.records("SlopeRange", ranges.length, (k) => ranges[k]),
       otherSlopes,
       pooled: Int32Array.from(pooled),
       pooledCount: pooled.size,
     }),
-    firstTerm: (name) => termOf(name, start[group[name]]),
+    screen: arrangement.shape === "sparse screened" ? sparseScreen(memory, model, order, sharpness) : null,
+    slots: memory.reserveRecords("Slot", 0),
   };
 }
 
@@ -122,12 +155,13 @@ export function layOut(
   }
   // With one period a slot holds its whole intercept, and points to the 1 after the table: it need not fetch its own row.
   if (periods === 1) order.forEach((name, slot) => (sharpness[slot] *= table[rows[name]]));
-  const { firstTerm, ...own } =
+  const common = { sharpness, row: order.map((name) => (periods === 1 ? rowCount : rows[name] * periods)) };
+  const own =
     shape === "single"
-      ? singleLayout(memory, arrangement, (name) => driverOf(model.group[name]))
-      : shape === "sparse"
-        ? sparseLayout(memory, model, arrangement)
-        : denseLayout(memory, arrangement, sharpness);
+      ? singleLayout(memory, arrangement, common, (name) => driverOf(model.group[name]))
+      : shape === "sparse" || shape === "sparse screened"
+        ? sparseLayout(memory, model, arrangement, common)
+        : denseLayout(memory, arrangement, common);
   return {
     single: null,
     dense: null,
@@ -137,9 +171,5 @@ export function layOut(
     bucketCount,
     intercepts,
     buckets: memory.records("Bucket", bucketCount, (b) => ({ size: sizes[b], firstSlot: firstSlots[b] })),
-    slots: memory.records("Slot", order.length, (slot) => {
-      const { slope, driver } = firstTerm(order[slot]);
-      return { sharpness: sharpness[slot], row: periods === 1 ? rowCount : rows[order[slot]] * periods, slope, driver };
-    }),
   };
 }

@@ -1,17 +1,20 @@
-// Where every name has its own slopes on many drivers, no bucket is tight. The kernel then finds a rough score for all
+// Where names have their own slopes on several drivers, no bucket is tight. The kernel then finds a rough score for all
 // names in 16-bit integers, rounds it up to a step of a quarter, and compares that step's PD with each name's first random
 // byte. Only the few that pass get their real score, so the rounding affects speed alone.
-import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
+import type { Records } from "../../foundation/kernel/addresses.js";
 import type { Fields } from "../../foundation/kernel/bindings.js";
+import type { KernelMemory } from "../../foundation/kernel/kernel.js";
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
+import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
 import type { Points } from "./buckets.js";
 
-/** Coefficients and drivers are whole numbers of 1/1024. */
-const UNIT = 1024;
+/** Dense coefficients and drivers, and sparse scores, are whole numbers of 1/1024. */
+export const UNIT = 1024;
 /** A name's intercept and the sum of its slopes are each at most this in size, so that no sum overflows. */
 const LARGEST = 15;
 /** The first of the 16 steps ends just below a PD of 1/256. */
-const [START, STEP] = [-2.911, 0.25];
+export const START = -2.911;
+const STEP = 0.25;
 
 /** Whether these names' coefficients fit. An intercept that is too low is raised, which still gives a bound. */
 export function canScreen(
@@ -27,8 +30,26 @@ export function canScreen(
   });
 }
 
-/** What kernel/assembly/screen.ts reads. `slope` has `width` slopes for each slot. */
-export function screenOf(intercept: Float64Array, slope: Float64Array, width: number): Fields["Screen"] {
+/** The record of kernel/assembly/screen.ts, for `count` names on `width` drivers. */
+export function screenOf(
+  memory: KernelMemory,
+  count: number,
+  width: number,
+  kind: Pick<Fields["Screen"], "dense" | "sparse">,
+): Records<"Screen"> {
+  const byteBounds = new Uint8Array(16).map((_, k) => 255 - Math.floor(256 * normalCdf(START + (k + 1) * STEP)));
+  // The kernel reads these lists up to 16 bytes at a time.
+  const [rounded, bytes, bits] = [2 * width, count, count / 8].map((size) => memory.reserve(size + 16));
+  return memory.record("Screen", { byteBounds, count, width, rounded, bytes, bits, ...kind });
+}
+
+/** `slope` has `width` slopes for each slot. */
+export function denseScreen(
+  memory: KernelMemory,
+  intercept: Float64Array,
+  slope: Float64Array,
+  width: number,
+): Records<"Screen"> {
   const pairs = (width + 2) >> 1;
   const coefficients = new Int16Array(Math.ceil(intercept.length / 16) * pairs * 32);
   for (let slot = 0; slot < intercept.length; slot++) {
@@ -37,15 +58,8 @@ export function screenOf(intercept: Float64Array, slope: Float64Array, width: nu
       coefficients[((slot >> 4) * pairs + (term >> 1)) * 32 + 2 * (slot & 15) + (term & 1)] = Math.round(value * UNIT);
     }
   }
-  const bounds = new Uint8Array(16).map((_, k) => (k < 15 ? 256 * normalCdf(START + (k + 1) * STEP) : 255));
-  return {
-    count: intercept.length,
-    width,
-    coefficients,
-    rounded: new Int32Array(pairs),
-    pairs: new Int32Array(4 * pairs),
-    byteBounds: bounds,
-    // Each product is out by half a unit of either factor, and a quarter of a unit squared. The kernel adds the drivers' part.
-    start: START - LARGEST / UNIT - (width + 2) / UNIT ** 2,
-  };
+  // Each product is out by half a unit of either factor, and a quarter of a unit squared. The kernel adds the drivers' part.
+  const start = START - LARGEST / UNIT - (width + 2) / UNIT ** 2;
+  const dense = memory.record("DenseScreen", { start, coefficients, pairs: memory.reserve(16 * pairs) });
+  return screenOf(memory, intercept.length, width, { dense, sparse: null });
 }

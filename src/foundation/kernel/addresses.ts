@@ -4,5 +4,5 @@ export type Address = number | ArrayBufferView;
 /** The address of a list of records of one class of assembly/. */
 export type Records<Name extends string> = number & { readonly of: Name };
 
-/** The two doubles of a vector. */
-export type Pair = readonly [number, number];
+/** A vector: two doubles, or an array of 16 bytes. */
+export type Vector = readonly [number, number] | ArrayBufferView;

@@ -1,21 +1,25 @@
 // Generated from assembly/ by `npm run kernel`. Do not edit.
-import type { Address, Pair, Records } from "./addresses.js";
+import type { Address, Records, Vector } from "./addresses.js";
 
 export interface Fields {
   Band: { down: number; up: number; leastSlope: number; greatestSlope: number; driver: Address; firstSlot: number; endSlot: number };
   Bucket: { size: number; firstSlot: number };
   Candidate: { [field: string]: never };
   Crossing: { [field: string]: never };
+  DenseScreen: { start: number; coefficients: Address; pairs: Address };
   DenseShape: { width: number; slopes: Address; centres: Address; radii: Address };
-  FirmPair: { growth: Pair; commonDeviation: Pair; ownDeviation: Pair; steepness: Pair; firstDriver: Address; secondDriver: Address };
+  FirmPair: { growth: Vector; commonDeviation: Vector; ownDeviation: Vector; steepness: Vector; firstDriver: Address; secondDriver: Address };
   RatedName: { loading: number; residual: number; thresholds: Address; lookup: Address; driver: Address };
-  Screen: { start: number; count: number; width: number; coefficients: Address; rounded: Address; pairs: Address; byteBounds: Address };
+  Screen: { byteBounds: Vector; count: number; width: number; rounded: Address; bytes: Address; bits: Address; dense: Records<"DenseScreen"> | null; sparse: Records<"SparseScreen"> | null };
   Segment: { [field: string]: never };
-  SlopeRange: { radii: Pair; centre: number; driver: Address };
+  SlopeRange: { radii: Vector; centre: number; driver: Address };
   Slot: { sharpness: number; row: number; driver: Address; slope: number };
   SparseMatrix: { height: number; start: Address; column: Address; value: Address };
-  SparseShape: { terms: Records<"Term">; termStarts: Address; ranges: Records<"SlopeRange">; otherSlopes: Address; pooled: Address; pooledCount: number };
-  Term: { slope: number; driver: Address };
+  SparseScreen: { lowBytes: Vector; columns: Records<"TermColumn">; intercepts: Address; constants: Address; starts: Address };
+  SparseShape: { terms: Records<"Term">; slots: Records<"SparseSlot">; ranges: Records<"SlopeRange">; otherSlopes: Address; pooled: Address; pooledCount: number };
+  SparseSlot: { sharpness: number; firstSlope: number; secondSlope: number; row: number; firstDriver: Address; secondDriver: Address; further: number };
+  Term: { slope: number; driver: Address; last: number };
+  TermColumn: { drivers: Vector; evenSlopes: Vector; oddSlopes: Vector; firstDriver: number; last: number };
 }
 
 export const LAYOUTS = {
@@ -32,6 +36,10 @@ export const LAYOUTS = {
     { field: "firstSlot", type: "i32", offset: 24 },] },
   Candidate: { size: 16, fields: [] },
   Crossing: { size: 8, fields: [] },
+  DenseScreen: { size: 16, fields: [
+    { field: "start", type: "f64", offset: 0 },
+    { field: "coefficients", type: "usize", offset: 8 },
+    { field: "pairs", type: "usize", offset: 12 },] },
   DenseShape: { size: 16, fields: [
     { field: "width", type: "i32", offset: 0 },
     { field: "slopes", type: "usize", offset: 4 },
@@ -50,14 +58,15 @@ export const LAYOUTS = {
     { field: "thresholds", type: "usize", offset: 16 },
     { field: "lookup", type: "usize", offset: 20 },
     { field: "driver", type: "usize", offset: 24 },] },
-  Screen: { size: 32, fields: [
-    { field: "start", type: "f64", offset: 0 },
-    { field: "count", type: "i32", offset: 8 },
-    { field: "width", type: "i32", offset: 12 },
-    { field: "coefficients", type: "usize", offset: 16 },
-    { field: "rounded", type: "usize", offset: 20 },
-    { field: "pairs", type: "usize", offset: 24 },
-    { field: "byteBounds", type: "usize", offset: 28 },] },
+  Screen: { size: 48, fields: [
+    { field: "byteBounds", type: "v128", offset: 0 },
+    { field: "count", type: "i32", offset: 16 },
+    { field: "width", type: "i32", offset: 20 },
+    { field: "rounded", type: "usize", offset: 24 },
+    { field: "bytes", type: "usize", offset: 28 },
+    { field: "bits", type: "usize", offset: 32 },
+    { field: "dense", type: "usize", offset: 36 },
+    { field: "sparse", type: "usize", offset: 40 },] },
   Segment: { size: 48, fields: [] },
   SlopeRange: { size: 32, fields: [
     { field: "radii", type: "v128", offset: 0 },
@@ -73,16 +82,37 @@ export const LAYOUTS = {
     { field: "start", type: "usize", offset: 4 },
     { field: "column", type: "usize", offset: 8 },
     { field: "value", type: "usize", offset: 12 },] },
+  SparseScreen: { size: 48, fields: [
+    { field: "lowBytes", type: "v128", offset: 0 },
+    { field: "columns", type: "usize", offset: 16 },
+    { field: "intercepts", type: "usize", offset: 20 },
+    { field: "constants", type: "usize", offset: 24 },
+    { field: "starts", type: "usize", offset: 28 },] },
   SparseShape: { size: 24, fields: [
     { field: "terms", type: "usize", offset: 0 },
-    { field: "termStarts", type: "usize", offset: 4 },
+    { field: "slots", type: "usize", offset: 4 },
     { field: "ranges", type: "usize", offset: 8 },
     { field: "otherSlopes", type: "usize", offset: 12 },
     { field: "pooled", type: "usize", offset: 16 },
     { field: "pooledCount", type: "i32", offset: 20 },] },
+  SparseSlot: { size: 40, fields: [
+    { field: "sharpness", type: "f64", offset: 0 },
+    { field: "firstSlope", type: "f64", offset: 8 },
+    { field: "secondSlope", type: "f64", offset: 16 },
+    { field: "row", type: "i32", offset: 24 },
+    { field: "firstDriver", type: "usize", offset: 28 },
+    { field: "secondDriver", type: "usize", offset: 32 },
+    { field: "further", type: "i32", offset: 36 },] },
   Term: { size: 16, fields: [
     { field: "slope", type: "f64", offset: 0 },
-    { field: "driver", type: "usize", offset: 8 },] },
+    { field: "driver", type: "usize", offset: 8 },
+    { field: "last", type: "i32", offset: 12 },] },
+  TermColumn: { size: 64, fields: [
+    { field: "drivers", type: "v128", offset: 0 },
+    { field: "evenSlopes", type: "v128", offset: 16 },
+    { field: "oddSlopes", type: "v128", offset: 32 },
+    { field: "firstDriver", type: "i32", offset: 48 },
+    { field: "last", type: "i32", offset: 52 },] },
 } as const;
 
 export interface Imports {
@@ -125,6 +155,7 @@ export interface Loops {
   addScaled: (to: number, from: number, length: number, scale: number) => void;
   addShifts: (at: number, length: number, shift: number, stay: number, near: number, far: number) => void;
   dot: (a: number, b: number, length: number) => number;
+  finishColumn: (pivotRow: number, stride: number, column: number, count: number, variances: number) => void;
   multiply: (c: number, cStride: number, a: number, b: number, stride: number, rows: number, columns: number, depth: number, scale: number) => void;
   multiplySparse: (out: number, matrix: Records<"SparseMatrix">, vector: number) => void;
   rotate: (a: number, b: number, length: number, cosine: number, sine: number) => void;
@@ -136,6 +167,10 @@ export interface Loops {
   multiplySpectra: (at: number, by: number, count: number) => void;
   toSpectrum: (at: number, from: number, count: number, roots: number) => void;
   drawCrossings: (drivers: number, scale: number) => number;
+  floatTile: (out: number, stride: number, rows: number, group: number, steps: number) => void;
+  integerTile: (out: number, stride: number, rows: number, group: number, steps: number) => void;
+  packIntegers: (to: number, stride: number, from: number, count: number, scale: number) => number;
+  subtractSquare: (c: number, stride: number, a: number, count: number, depth: number, room: number) => void;
   fillNormals: (at: number, count: number) => void;
   seed: (a: number, b: number, c: number, d: number) => void;
   draw: (drivers: number, scale: number, period: number) => number;
@@ -148,6 +183,7 @@ export const NEEDS = {
   addScaled: [],
   addShifts: [],
   dot: [],
+  finishColumn: [],
   multiply: [],
   multiplySparse: [],
   rotate: [],
@@ -159,6 +195,10 @@ export const NEEDS = {
   multiplySpectra: [],
   toSpectrum: [],
   drawCrossings: ["bandCount", "bands", "crossings", "exactQuantile", "intervalCount", "probabilities", "quantiles", "ratedNames", "valueStride", "valueSum", "values"],
+  floatTile: [],
+  integerTile: [],
+  packIntegers: [],
+  subtractSquare: [],
   fillNormals: ["normalHeights", "normalWidths"],
   seed: [],
   draw: ["bucketCount", "buckets", "defaults", "dense", "denseBuckets", "exactHazard", "exactProbability", "exponentialHeights", "exponentialWidths", "hazards", "intercepts", "probabilities", "scores", "screen", "segmentLookup", "single", "slots", "sparse", "thresholds", "undecided"],

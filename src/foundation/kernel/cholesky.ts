@@ -1,4 +1,4 @@
-import { indices, tabulate } from "../numerics/vectors.js";
+import { indices } from "../numerics/vectors.js";
 import type { Matrix } from "../validation/types.js";
 import { type Dense, squares } from "./matrices.js";
 
@@ -13,9 +13,7 @@ export interface Root {
 }
 
 /** Columns are finished this many at a time, and then taken off the rest in one product. */
-const PANEL = 96;
-/** Rows of that product which stay in the first-level cache together. */
-const BAND = 24;
+const PANEL = 48;
 /** A variance below this is rounding. */
 const NOTHING = 1e-13;
 /** What is left when all such variances are gone may miss 0 by this much. */
@@ -25,9 +23,19 @@ function panelWidth(size: number): number {
   return Math.min(PANEL, size + (size & 1));
 }
 
-/** Room for one factorisation. A caller with many matrices of a size keeps it, and each factor overwrites the last. */
+/** Room for one factorisation. A caller with many matrices of a size keeps it. */
 export function choleskyRoom(size: number): Dense {
-  return squares(size, 1, size * panelWidth(size))[0];
+  return squares(size, 1, (2 * size + 5) * panelWidth(size) + size)[0];
+}
+
+/** The place of the largest variance from `first` on, or -1 if any is negative. */
+function largestFrom(variances: Float64Array, first: number): number {
+  let best = first;
+  for (let i = first, most = variances[first]; i < variances.length; i++) {
+    if (variances[i] < -ROUNDING) return -1;
+    if (variances[i] > most) most = variances[(best = i)];
+  }
+  return best;
 }
 
 /**
@@ -39,8 +47,15 @@ export function cholesky(matrix: Matrix, shift = 0, a = choleskyRoom(matrix.leng
   const width = panelWidth(size);
   const { stride, space } = a;
   const { data, base, loops } = space;
-  for (let i = 0; i < size; i++) data.set(matrix[i], i * stride);
-  const [order, left] = [indices(size), tabulate(size, (i) => matrix[i][i] - shift)];
+  // Memory that is never touched costs nothing, so only the lower triangle is copied.
+  const line = new Float64Array(size);
+  for (let i = 0; i < size; i++) {
+    line.set(matrix[i]);
+    data.set(line.subarray(0, i + 1), i * stride);
+  }
+  // After the matrix come the panel, room to pack it, and the variance that each row has left.
+  const [order, left] = [indices(size), data.subarray(data.length - size)];
+  for (let i = 0; i < size; i++) left[i] = data[i * stride + i] - shift;
   const exchange = (list: Float64Array | Int32Array, i: number, j: number): void => {
     const kept = list[i];
     list[i] = list[j];
@@ -64,36 +79,18 @@ export function cholesky(matrix: Matrix, shift = 0, a = choleskyRoom(matrix.leng
       else data.copyWithin(compact, whole, whole + count);
     }
   };
-  const takeOff = (next: number): void => {
-    for (let i = next; i < size; i += BAND) {
-      const rows = Math.min(BAND, size - i);
-      loops.multiply(
-        a.address(i, next),
-        8 * stride,
-        addressOf(i),
-        addressOf(next),
-        8 * width,
-        rows,
-        i + rows - next,
-        width,
-        -1,
-      );
-    }
-  };
 
   let [rank, start] = [0, 0];
   copyPanel(0, false);
   for (; rank < size; rank++) {
     if (rank === start + width) {
       copyPanel(start, true);
-      takeOff((start = rank));
+      loops.subtractSquare(a.address(rank, rank), 8 * stride, addressOf(rank), size - rank, width, addressOf(size));
+      start = rank;
       copyPanel(start, false);
     }
-    let best = rank;
-    for (let i = rank; i < size; i++) {
-      if (left[i] < -ROUNDING) return undefined;
-      if (left[i] > left[best]) best = i;
-    }
+    const best = largestFrom(left, rank);
+    if (best < 0) return undefined;
     if (left[best] <= NOTHING) break;
     if (left[rank] < 0.01 * left[best]) {
       copyPanel(start, true);
@@ -101,13 +98,8 @@ export function cholesky(matrix: Matrix, shift = 0, a = choleskyRoom(matrix.leng
       copyPanel(start, false);
     }
     const column = rank - start;
-    const pivot = (data[panel + rank * width + column] = Math.sqrt(left[rank]));
-    for (let i = rank + 1, own = addressOf(rank); i < size; i++) {
-      const at = panel + i * width + column;
-      const entry = (data[at] - loops.dot(base + 8 * (at - column), own, column)) / pivot;
-      data[at] = entry;
-      left[i] -= entry * entry;
-    }
+    data[panel + rank * width + column] = Math.sqrt(left[rank]);
+    loops.finishColumn(addressOf(rank), 8 * width, column, size - rank - 1, left.byteOffset + 8 * (rank + 1));
   }
   copyPanel(start, true);
   for (let i = rank; i < size; i++) {
@@ -116,5 +108,13 @@ export function cholesky(matrix: Matrix, shift = 0, a = choleskyRoom(matrix.leng
         return undefined;
     }
   }
-  return { rank, order, rows: Array.from(order, (_, k) => a.row(k).subarray(0, Math.min(k + 1, rank))) };
+  // A copy lets the workspace go.
+  const all = new Float64Array(size * rank - (rank * (rank - 1)) / 2);
+  let end = 0;
+  const rows = Array.from(order, (_, k) => {
+    const row = all.subarray(end, (end += Math.min(k + 1, rank)));
+    row.set(a.row(k).subarray(0, row.length));
+    return row;
+  });
+  return { rank, order, rows };
 }

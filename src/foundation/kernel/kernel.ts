@@ -1,4 +1,4 @@
-import type { Pair, Records } from "./addresses.js";
+import type { Records } from "./addresses.js";
 import { KERNEL_BASE64 } from "./binary.js";
 import { type Fields, type Imports, LAYOUTS, type Loops, NEEDS } from "./bindings.js";
 
@@ -50,6 +50,17 @@ function missing(name: string, value: unknown): never {
   throw new Error(`The kernel needs a value for ${name}, but was given ${String(value)}.`);
 }
 
+const pair = /* @__PURE__ */ new Float64Array(2);
+
+function vectorBytes(name: string, value: unknown): Uint8Array {
+  const doubles = Array.isArray(value) && value.length === 2 && !value.some(isNaN);
+  if (doubles) pair.set(value);
+  const view = doubles ? pair : value;
+  return ArrayBuffer.isView(view) && view.byteLength === 16
+    ? new Uint8Array(view.buffer, view.byteOffset, 16)
+    : missing(name, value);
+}
+
 /**
  * The memory of one instance of the kernel, so that its users share nothing and are freed like any other object. The
  * first page holds the kernel's constants. Reserving room makes earlier views useless, so take views last.
@@ -93,14 +104,13 @@ export class KernelMemory {
   ): Records<Name> {
     const { size, fields } = LAYOUTS[name];
     const view = new DataView(new ArrayBuffer(size * count));
+    const bytes = new Uint8Array(view.buffer);
     for (let index = 0; index < count; index++) {
       const record: Record<string, unknown> = fieldsOf(index);
       for (let f = 0; f < fields.length; f++) {
         const { field, type, offset } = fields[f];
         const [value, at] = [record[field], index * size + offset];
-        if (type === "v128")
-          for (let k = 0; k < 2; k++)
-            view.setFloat64(at + 8 * k, this.numberOf(field, (value as Pair | undefined)?.[k]), true);
+        if (type === "v128") bytes.set(vectorBytes(field, value), at);
         else if (type === "f64") view.setFloat64(at, this.numberOf(field, value), true);
         else view.setInt32(at, this.numberOf(field, value), true);
       }

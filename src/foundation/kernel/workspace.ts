@@ -1,9 +1,9 @@
 import type { Loops } from "./bindings.js";
 import { KernelMemory, kernelRuns } from "./kernel.js";
 
-const ALGEBRA = ["dot", "addScaled", "addShifts", "rotate", "multiply"] as const;
+const ALGEBRA = ["dot", "finishColumn", "addScaled", "addShifts", "rotate", "multiply", "subtractSquare"] as const;
 
-/** The loops of assembly/algebra.ts. */
+/** The loops of assembly/algebra.ts and packed.ts. */
 type Algebra = Pick<Loops, (typeof ALGEBRA)[number]>;
 
 /** Numbers, and loops over them. Entry i has the address `base` + 8 i. */
@@ -22,6 +22,19 @@ function plainLoops(data: Float64Array): Algebra {
   };
   return {
     dot,
+    finishColumn(pivotRow, stride, column, count, variances) {
+      for (let i = 0, row = pivotRow + stride; i < count; i++, row += stride) {
+        const at = (row >>> 3) + column;
+        data[at] = (data[at] - dot(row, pivotRow, column)) / data[(pivotRow >>> 3) + column];
+        data[(variances >>> 3) + i] -= data[at] * data[at];
+      }
+    },
+    subtractSquare(c, stride, a, count, depth) {
+      for (let i = 0; i < count; i++) {
+        for (let j = 0; j <= i; j++)
+          data[((c + i * stride) >>> 3) + j] -= dot(a + 8 * i * depth, a + 8 * j * depth, depth);
+      }
+    },
     addScaled(to, from, length, scale) {
       for (let k = 0; k < length; k++) data[(to >>> 3) + k] += scale * data[(from >>> 3) + k];
     },

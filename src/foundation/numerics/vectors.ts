@@ -40,11 +40,13 @@ export function tabulate(length: number, f: (index: number) => number): Float64A
 }
 
 /**
- * Whether a value is an ordinary array whose entries are all numbers, or holes. Code that indexes arrays of every kind
+ * Whether a value is an ordinary array whose entries are all numbers. Code that indexes arrays of every kind
  * makes the engine box their numbers for good, and this does not.
  */
 export function isNumberArray(value: unknown): boolean {
-  return Array.isArray(value) && value.every((item) => typeof item === "number");
+  if (!Array.isArray(value)) return false;
+  for (let i = 0; i < value.length; i++) if (typeof value.at(i) !== "number") return false;
+  return true;
 }
 
 /** An ordinary array of the numbers. Array.from is several times slower. */
@@ -52,6 +54,13 @@ export function plainCopy(values: Numbers): number[] {
   const copy = new Array<number>(values.length);
   for (let i = 0; i < copy.length; i++) copy[i] = values[i];
   return copy;
+}
+
+/** The sum of the values at the first `count` of some places. */
+export function sumAt(values: Float64Array, places: Int32Array, count: number): number {
+  let total = 0;
+  for (let k = 0; k < count; k++) total += values[places[k]];
+  return total;
 }
 
 /** 0 to length - 1. */

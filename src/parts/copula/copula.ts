@@ -1,4 +1,3 @@
-import { dot } from "../../foundation/numerics/vectors.js";
 import {
   checkLabels,
   checkLength,
@@ -6,7 +5,6 @@ import {
   checkNumber,
   checkNumbers,
   checkObject,
-  FINITE,
   FRACTION,
   isList,
   refuse,
@@ -16,7 +14,7 @@ import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import { checkBorrowers } from "./borrowers.js";
-import { checkCorrelationMatrix } from "./correlationMatrix.js";
+import { checkCorrelationMatrix, finiteCopier } from "./correlationMatrix.js";
 import type { Copula, Dependence, DependenceOptions } from "./dependence.js";
 import { checkSectorCorrelation, checkWeights, weightVariance } from "./sectors.js";
 
@@ -39,13 +37,18 @@ function checkCorrelation(correlation: number | Numbers): number | number[] {
 function checkLoadings(input: Matrix, factorInput: Matrix | undefined): Dependence {
   const factorCorrelation =
     factorInput === undefined ? undefined : checkCorrelationMatrix(factorInput, "factorCorrelation");
+  const [finiteCopy, used] = [finiteCopier(), [] as number[]];
   const loadings = Array.from(checkList(input, "loadings"), (given, i) => {
-    const row = Array.from(checkNumbers(given, FINITE, () => `loadings[${i}]`));
+    const row = finiteCopy(given, () => `loadings[${i}]`);
     if (factorCorrelation) checkLength(row, factorCorrelation.length, `loadings[${i}]`, "factorCorrelation");
     else checkLength(row, input[0].length, `loadings[${i}]`, "loadings[0]");
-    let variance = 0;
+    let [variance, count] = [0, 0];
     for (let f = 0; f < row.length; f++) {
-      if (row[f] !== 0) variance += row[f] * (factorCorrelation ? dot(factorCorrelation[f], row) : row[f]);
+      if (row[f] === 0) continue;
+      used[count++] = f;
+      variance += row[f] * row[f];
+      if (factorCorrelation)
+        for (let k = 0; k < count - 1; k++) variance += 2 * row[f] * row[used[k]] * factorCorrelation[f][used[k]];
     }
     if (!(variance <= 1 + 1e-12)) refuse(`The variance that loadings[${i}] explains`, "at most 1", variance);
     return row;
@@ -75,7 +78,7 @@ function checkNamedWeights(input: Extract<Dependence, { weights: unknown }>): De
 function checkForm(input: Dependence): Dependence {
   const given = input as Partial<Record<string, unknown>>;
   const form = FORM_KEYS.filter((key) => given[key] !== undefined).join(", ");
-  if ("matrix" in input && form === "matrix") return { matrix: checkCorrelationMatrix(input.matrix, "matrix") };
+  if ("matrix" in input && form === "matrix") return { matrix: checkCorrelationMatrix(input.matrix, "matrix", true) };
   if ("loadings" in input && (form === "loadings" || form === "loadings, factorCorrelation")) {
     return checkLoadings(input.loadings, input.factorCorrelation);
   }

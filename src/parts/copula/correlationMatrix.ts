@@ -12,7 +12,7 @@ import {
   SIGNED_FRACTION,
 } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
-import type { Matrix } from "../../foundation/validation/types.js";
+import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 
 /** Factorising costs the cube of the size. Larger books need loadings or sectors. */
 export const MAX_MATRIX_SIZE = 5000;
@@ -23,31 +23,46 @@ export const QUICK_EIGEN_SIZE = 400;
 /** Entries and eigenvalues that miss by less than this were computed right and rounded. */
 const ROUNDING = 1e-10;
 
-/** A copy of a square matrix that is symmetric up to rounding, made exactly so. */
-export function symmetricCopy(matrix: Matrix, field: string, most: number): Float64Array[] {
-  const size = checkList(matrix, field, most).length;
-  const all = new Float64Array(size * size);
-  const copy = Array.from(matrix, (row, i) => {
-    if (!isNumberArray(row)) checkNumbers(row, FINITE, `${field}[${i}]`);
-    if (row.length !== size) refuse(`${field}[${i}]`, `a list of ${size}, to make the matrix square`, row);
-    const own = all.subarray(i * size, (i + 1) * size);
-    own.set(row);
-    for (let j = 0; j < size; j++) if (!Number.isFinite(own[j])) checkNumber(row[j], FINITE, `${field}[${i}][${j}]`);
-    return own;
-  });
-  // A few rows at a time, so that their mirror images share lines of the cache.
-  for (let first = 0; first < size; first += 16) {
-    for (let j = 0, end = Math.min(size, first + 16); j < end; j++) {
-      for (let i = Math.max(first, j + 1), above = copy[j]; i < end; i++) {
-        if (copy[i][j] === above[i]) continue;
-        if (Math.abs(copy[i][j] - above[i]) > ROUNDING) {
-          const mirror = `equal to ${field}[${j}][${i}], ${above[i]}, to make the matrix symmetric`;
-          refuse(`${field}[${i}][${j}]`, mirror, copy[i][j], "Mend one, or pass their mean to nearestCorrelation.");
-        }
-        copy[i][j] = above[i] = (copy[i][j] + above[i]) / 2;
+/** A function that checks and copies the rows of a table. They may be lists of any kind, so it reads each by way of a typed one. */
+export function finiteCopier(): (given: Numbers, field: () => string) => number[] {
+  let room = new Float64Array(0);
+  return (given, field) => {
+    if (!isNumberArray(given) || given.length === 0) checkNumbers(given, FINITE, field);
+    if (room.length !== given.length) room = new Float64Array(given.length);
+    room.set(given);
+    for (let f = 0; f < room.length; f++) if (!Number.isFinite(room[f])) checkNumbers(given, FINITE, field);
+    return plainCopy(room);
+  };
+}
+
+const SQUARE = 64;
+
+function makeSymmetric(matrix: number[][], top: number, left: number, field: string): void {
+  for (let i = top; i < Math.min(matrix.length, top + SQUARE); i++) {
+    for (let j = left, row = matrix[i], end = Math.min(i, left + SQUARE); j < end; j++) {
+      const above = matrix[j][i];
+      if (row[j] === above) continue;
+      if (Math.abs(row[j] - above) > ROUNDING) {
+        const mirror = `equal to ${field}[${j}][${i}], ${above}, to make the matrix symmetric`;
+        refuse(`${field}[${i}][${j}]`, mirror, row[j], "Mend one, or pass their mean to nearestCorrelation.");
       }
+      row[j] = matrix[j][i] = (row[j] + above) / 2;
     }
   }
+}
+
+/** A copy of a square matrix that is symmetric up to rounding, made exactly so. */
+export function symmetricCopy(matrix: Matrix, field: string, most: number): number[][] {
+  const size = checkList(matrix, field, most).length;
+  const finiteCopy = finiteCopier();
+  const copy = Array.from(matrix, (given, i) => {
+    const row = finiteCopy(given, () => `${field}[${i}]`);
+    if (row.length !== size) refuse(`${field}[${i}]`, `a list of ${size}, to make the matrix square`, given);
+    return row;
+  });
+  // A square at a time, so that it and its mirror image stay in the cache.
+  for (let top = 0; top < size; top += SQUARE)
+    for (let left = 0; left <= top; left += SQUARE) makeSymmetric(copy, top, left, field);
   return copy;
 }
 
@@ -57,11 +72,35 @@ export function smallestEigenvalue(matrix: Matrix): number {
   return extent(eigensystem(a, vectors))[0];
 }
 
+/**
+ * The factor of a matrix less a multiple of the identity, about as large as it allows; see `fromMatrix`. It is undefined
+ * if the matrix is not positive semi-definite.
+ */
+function shiftedRoot(matrix: Matrix): Root | undefined {
+  // No eigenvalue need be found to know that the smallest is at most 1 less the largest correlation.
+  let largest = 0;
+  for (let i = 0; i < matrix.length; i++)
+    for (let j = 0, row = matrix[i]; j < i; j++) if (Math.abs(row[j]) > largest) largest = Math.abs(row[j]);
+  const most = 1 - largest;
+  const shifts = matrix.length <= QUICK_EIGEN_SIZE ? [smallestEigenvalue(matrix)] : [most, 0.6 * most, 0.2 * most];
+  let root: Root | undefined;
+  for (const shift of [...shifts.filter((x) => x > 1e-9), 0, -2 * ROUNDING]) root ??= cholesky(matrix, shift);
+  return root;
+}
+
 /** Every model checks its copula afresh. The hash of the last valid matrix spares that a second factorisation. */
 let lastValid = "";
+/** A large matrix of names is validated by the factorisation that a model needs, which is kept as long as the copy is. */
+const roots = /* @__PURE__ */ new WeakMap<Matrix, { readonly hash: string; readonly root: Root }>();
 
-/** A validated copy of a correlation matrix. Singular matrices are valid. */
-export function checkCorrelationMatrix(input: Matrix, field: string): number[][] {
+/** A validated copy of a correlation matrix. Singular matrices are valid. `ofNames` tells that it is a copula's `matrix`. */
+export function checkCorrelationMatrix(input: Matrix, field: string, ofNames = false): number[][] {
+  const kept = roots.get(input);
+  if (kept && kept.hash === hashOf(input)) {
+    const copy = Array.from(input, (row) => (Array.isArray(row) ? (row as number[]).slice() : plainCopy(row)));
+    roots.set(copy, kept);
+    return copy;
+  }
   const matrix = symmetricCopy(input, field, MAX_MATRIX_SIZE);
   const repair = "nearestCorrelation(matrix) gives the closest valid one.";
   matrix.forEach((row, i) => {
@@ -70,14 +109,21 @@ export function checkCorrelationMatrix(input: Matrix, field: string): number[][]
     for (let j = i + 1; j < row.length; j++)
       if (Math.abs(row[j]) > 1 + ROUNDING) checkNumber(row[j], SIGNED_FRACTION, `${field}[${i}][${j}]`);
   });
-  const hash = hashOf(matrix);
-  if (hash === lastValid || cholesky(matrix, -2 * ROUNDING)) {
+  const [hash, large] = [hashOf(matrix), ofNames && matrix.length > QUICK_EIGEN_SIZE];
+  const root = hash === lastValid ? undefined : large ? shiftedRoot(matrix) : cholesky(matrix, -2 * ROUNDING);
+  if (root && large) roots.set(matrix, { hash, root });
+  if (root || hash === lastValid) {
     lastValid = hash;
-    return matrix.map(plainCopy);
+    return matrix;
   }
   const smallest = matrix.length <= QUICK_EIGEN_SIZE ? smallestEigenvalue(matrix) : undefined;
   const found = smallest === undefined ? "negative" : Number(smallest.toPrecision(6));
   throw new InputError(`${field} is not positive semi-definite: its smallest eigenvalue is ${found}. ${repair}`);
+}
+
+/** The shifted factor of a copy that {@link checkCorrelationMatrix} has just returned. */
+export function sharedPartRoot(matrix: Matrix): Root {
+  return roots.get(matrix)?.root ?? (shiftedRoot(matrix) as Root);
 }
 
 /** The factor of a matrix that has passed {@link checkCorrelationMatrix}, which may be indefinite by rounding. */

@@ -1,6 +1,6 @@
 import { eigensystem } from "../../foundation/kernel/eigensystem.js";
-import { Dense, squares } from "../../foundation/kernel/matrices.js";
-import { dot, extent, plainCopy, norm, sum, tabulate, unit } from "../../foundation/numerics/vectors.js";
+import { type Dense, squares } from "../../foundation/kernel/matrices.js";
+import { dot, extent, norm, sum, tabulate, unit } from "../../foundation/numerics/vectors.js";
 import { ConvergenceError } from "../../foundation/validation/errors.js";
 import type { Matrix } from "../../foundation/validation/types.js";
 import { symmetricCopy } from "./correlationMatrix.js";
@@ -16,7 +16,7 @@ class Dual {
   private readonly columns: Dense;
   private readonly work: Dense[];
 
-  constructor(private readonly target: readonly Float64Array[]) {
+  constructor(private readonly target: readonly number[][]) {
     [this.rows, this.columns, ...this.work] = squares(target.length, 4);
   }
 
@@ -107,7 +107,7 @@ export function nearestCorrelation(matrix: Matrix): number[][] {
   let shift = new Float64Array(target.length);
   let point = dual.visit(shift);
   const [least, most] = extent(dual.values);
-  if (least > -1e-14 * target.length) return target.map(plainCopy);
+  if (least > -1e-14 * target.length) return target;
   const tolerance = Math.max(1e-11, Math.min(1e-6, 1e-14 * (most - least)));
   for (let round = 0; round < 200; round++) {
     const { objective, gradient } = point;

@@ -1,8 +1,8 @@
-import { cholesky, type Root } from "../../foundation/kernel/cholesky.js";
+import type { Root } from "../../foundation/kernel/cholesky.js";
 import { identityRows, RowBuilder, type SparseRows } from "../../foundation/numerics/linear/sparseRows.js";
 import { classify, indices, norm, tabulate, unit } from "../../foundation/numerics/vectors.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
-import { correlationRoot, QUICK_EIGEN_SIZE, smallestEigenvalue } from "./correlationMatrix.js";
+import { correlationRoot, sharedPartRoot } from "./correlationMatrix.js";
 import type { Copula } from "./dependence.js";
 import { type FactorWeights, type SectorMatrix, weightVariance } from "./sectors.js";
 
@@ -57,7 +57,9 @@ export function loadingDrivers(count: number, factorCorrelation: Matrix | undefi
 class Directions {
   readonly values: Float64Array;
   readonly columns: Int32Array;
-  private readonly rows = new RowBuilder();
+  private readonly rows: RowBuilder;
+  /** An irrational weight for each column, for telling rows apart. */
+  private readonly marks: Float64Array;
   private readonly seen = new Map<number, number>();
   private readonly group: Int32Array;
   private readonly loading: Float64Array;
@@ -65,7 +67,10 @@ class Directions {
   constructor(
     size: number,
     private readonly width: number,
+    entries?: number,
   ) {
+    this.rows = new RowBuilder(entries);
+    this.marks = tabulate(width, (column) => Math.sqrt(column + Math.PI) % 1);
     [this.values, this.columns] = [new Float64Array(width), new Int32Array(width)];
     [this.group, this.loading] = [new Int32Array(size), new Float64Array(size)];
   }
@@ -84,11 +89,11 @@ class Directions {
   /** Gives a name the first `count` of `values` and `columns`, whose sum has the deviation `length`. */
   add(name: number, count: number, length: number, loading = length): void {
     if (!(loading > 0)) return;
-    const { values, columns, rows, seen } = this;
+    const { values, columns, rows, seen, marks } = this;
     let [lead, fingerprint] = [0, 0];
     while (lead < count - 1 && Math.abs(values[lead]) < 1e-6 * length) lead++;
     const sign = Math.sign(values[lead]);
-    for (let j = 0; j < count; j++) fingerprint += (values[j] /= sign * length) * (Math.sqrt(columns[j] + Math.PI) % 1);
+    for (let j = 0; j < count; j++) fingerprint += (values[j] /= sign * length) * marks[columns[j]];
     const key = Math.round(fingerprint * 1e8);
     const known = seen.get(key);
     if (known !== undefined && rows.matches(known, values, columns, count)) this.group[name] = known;
@@ -171,14 +176,9 @@ function fromLoadings(loadings: Matrix, factorCorrelation: Matrix | undefined): 
  * That finds the single factor of an equicorrelated matrix, and leaves importance sampling conditional PDs to twist.
  */
 function fromMatrix(matrix: Matrix): Structure {
-  // No eigenvalue need be found to know that the smallest is at most 1 less the largest correlation.
-  let most = 1;
-  for (let i = 0; i < matrix.length; i++) for (let j = 0; j < i; j++) most = Math.min(most, 1 - Math.abs(matrix[i][j]));
-  const shifts = matrix.length <= QUICK_EIGEN_SIZE ? [smallestEigenvalue(matrix)] : [most, 0.6 * most, 0.2 * most];
-  let root: Root | undefined;
-  for (const shift of shifts) if (shift > 1e-9) root ??= cholesky(matrix, shift);
-  const { rank, order, rows } = root ?? correlationRoot(matrix);
-  const directions = new Directions(matrix.length, Math.max(1, rank));
+  const { rank, order, rows } = sharedPartRoot(matrix);
+  const entries = rows.reduce((count, row) => count + row.length, 0);
+  const directions = new Directions(matrix.length, Math.max(1, rank), entries);
   rows.forEach((row, k) => directions.add(order[k], directions.load(row, 1e-15), norm(row)));
   // Each direction is a driver of its own.
   const found = directions.finish(identityRows(1));

@@ -23,6 +23,19 @@ export function dot(a: usize, b: usize, length: i32): f64 {
   return total;
 }
 
+/**
+ * Finishes a column of a Cholesky factor in the `count` rows below the pivot's row, and takes the square of each new entry
+ * off that row's variance.
+ */
+export function finishColumn(pivotRow: usize, stride: i32, column: i32, count: i32, variances: usize): void {
+  const pivot = getFloat(pivotRow, column);
+  for (let row = pivotRow + stride, end = variances + (count << 3); variances < end; variances += 8, row += stride) {
+    const entry = (getFloat(row, column) - dot(row, pivotRow, column)) / pivot;
+    store<f64>(row + (column << 3), entry);
+    store<f64>(variances, load<f64>(variances) - entry * entry);
+  }
+}
+
 /** to += scale * from. */
 export function addScaled(to: usize, from: usize, length: i32, scale: f64): void {
   const times = f64x2.splat(scale);

@@ -13,11 +13,10 @@ const EXPONENTIALS = memory.data(8 * (BUFFER_SIZE + 1));
 /** Room for the first random bytes of 64 names. */
 export const BYTES = memory.data(64, 16);
 
-// xoroshiro128+ (Blackman and Vigna, 2021), as elsewhere in the library, but with all 64 bits of each step.
-let first: u64 = 0;
-let second: u64 = 0;
-
+/** xoroshiro128+ (Blackman and Vigna, 2021), as elsewhere in the library, but with all 64 bits of each step. */
 export class Random {
+  static first: u64 = 0;
+  static second: u64 = 0;
   /** The address of the next unused exponential. */
   static next: usize = 0;
 
@@ -30,10 +29,10 @@ export class Random {
   }
 
   @inline static word(): u64 {
-    const a = first;
-    const b = second;
-    first = Random.nextFirst(a, a ^ b);
-    second = rotl<u64>(a ^ b, 37);
+    const a = Random.first;
+    const b = Random.second;
+    Random.first = Random.nextFirst(a, a ^ b);
+    Random.second = rotl<u64>(a ^ b, 37);
     return a + b;
   }
 
@@ -67,8 +66,8 @@ export class Random {
 
 /** The zero state is the generator's one fixed point, so one bit is always set. The old buffer is thrown away. */
 export function seed(a: u32, b: u32, c: u32, d: u32): void {
-  first = (u64(a) << 32) | b | 1;
-  second = (u64(c) << 32) | d;
+  Random.first = (u64(a) << 32) | b | 1;
+  Random.second = (u64(c) << 32) | d;
   Random.next = EXPONENTIALS + 8 * BUFFER_SIZE;
   store<f64>(Random.next, Infinity);
 }
@@ -114,8 +113,8 @@ function settleNormal(layer: i32, point: f64): f64 {
 function fill<Kind>(at: usize, count: i32, widths: usize): void {
   for (const end = at + (count << 3); at < end; at += 8) {
     // The state stays in registers until a point needs settling.
-    let a = first;
-    let b = second;
+    let a = Random.first;
+    let b = Random.second;
     let layer: i32;
     let point: f64;
     do {
@@ -131,8 +130,8 @@ function fill<Kind>(at: usize, count: i32, widths: usize): void {
       );
       if ((isSigned<Kind>() ? abs(point) : point) >= load<f64>(entry, 8)) break;
     } while ((at += 8) < end);
-    first = a;
-    second = b;
+    Random.first = a;
+    Random.second = b;
     if (at < end) store<f64>(at, isSigned<Kind>() ? settleNormal(layer, point) : settle(layer, point));
   }
 }

@@ -8,6 +8,15 @@ export class Candidate extends Struct {
   slot: i32;
   comparison: i32;
   draw: f64;
+
+  /** The room of the draw, as 64 bits. */
+  @inline get bits(): u64 {
+    return load<u64>(this.address, offsetof<Candidate>("draw"));
+  }
+
+  @inline set bits(value: u64) {
+    store<u64>(this.address, value, offsetof<Candidate>("draw"));
+  }
 }
 
 @unmanaged
@@ -47,7 +56,7 @@ class SlopeRange extends Struct {
 class Slot extends Struct {
   readonly sharpness: f64;
   readonly row: i32;
-  /** The first term, if the name has few. The rest are in the shape's `terms`. */
+  /** In the single shape, its one term. */
   readonly driver: usize;
   readonly slope: f64;
 
@@ -60,7 +69,21 @@ class Slot extends Struct {
 class Term extends Struct {
   readonly slope: f64;
   readonly driver: usize;
-  padding: i32;
+  /** 1 if it is the last of its name, and otherwise 0. */
+  readonly last: i32;
+}
+
+/** The same for a name with a few terms, of which the first two are at hand. */
+@unmanaged
+class SparseSlot extends Struct {
+  readonly sharpness: f64;
+  readonly firstSlope: f64;
+  readonly secondSlope: f64;
+  readonly row: i32;
+  readonly firstDriver: usize;
+  readonly secondDriver: usize;
+  /** Where its further terms start among the shape's, or -1. */
+  readonly further: i32;
 }
 
 @unmanaged
@@ -75,8 +98,7 @@ class DenseShape extends Struct {
 @unmanaged
 class SparseShape extends Struct {
   readonly terms: Term;
-  /** Where each slot's terms start, and the last one's end. */
-  readonly termStarts: usize;
+  readonly slots: SparseSlot;
   /** For each bucket: its two lead drivers, and the sum of its other slopes. */
   readonly ranges: SlopeRange;
   /** For each bucket, the greatest sum of the sizes of those others. */
@@ -88,6 +110,7 @@ class SparseShape extends Struct {
 
 export declare const buckets: Bucket;
 export declare const bucketCount: i32;
+/** For the single and the dense shape. */
 declare const slots: Slot;
 declare const thresholds: usize;
 /** By period, then bucket: the least and the greatest intercept. */
@@ -138,16 +161,14 @@ export function writeScores(at: Candidate, end: Candidate, out: usize): void {
   const full = dense;
   const few = sparse;
   if (few) {
-    for (const terms = few.terms, starts = few.termStarts; at < end; at = plus(at, 1), out += 8) {
-      const slot = plus(list, at.slot);
-      const start = starts + (at.slot << 2);
-      let score = slot.intercept(table) * scale - slot.slope * load<f64>(by + slot.driver);
-      for (
-        let term = plus(terms, load<i32>(start)), last = plus(terms, load<i32>(start, 4));
-        term < last;
-        term = plus(term, 1)
-      ) {
+    for (const terms = few.terms, own = few.slots; at < end; at = plus(at, 1), out += 8) {
+      const slot = plus(own, at.slot);
+      let score =
+        getFloat(table, slot.row) * slot.sharpness * scale - slot.firstSlope * load<f64>(by + slot.firstDriver);
+      score -= slot.secondSlope * load<f64>(by + slot.secondDriver);
+      for (let term = plus(terms, slot.further); slot.further >= 0; term = plus(term, 1)) {
         score -= term.slope * load<f64>(by + term.driver);
+        if (term.last) break;
       }
       store<f64>(out, score);
     }

@@ -19,8 +19,13 @@ function doubled<T extends Int32Array | Float64Array>(list: T): T {
 export class RowBuilder {
   height = 0;
   private start = new Int32Array(16);
-  private column = new Int32Array(16);
-  private value = new Float64Array(16);
+  private column: Int32Array;
+  private value: Float64Array;
+
+  /** It starts with room for this many entries. */
+  constructor(entries = 0) {
+    [this.column, this.value] = [new Int32Array(entries || 16), new Float64Array(entries || 16)];
+  }
 
   /** Appends a row, and returns its number. Without `columns`, `values` starts at column 0. */
   push(values: Numbers, columns?: Numbers, count = values.length): number {
@@ -52,8 +57,8 @@ export class RowBuilder {
       width,
       height,
       start: start.slice(0, height + 1),
-      column: column.slice(0, start[height]),
-      value: value.slice(0, start[height]),
+      column: start[height] < column.length ? column.slice(0, start[height]) : column,
+      value: start[height] < value.length ? value.slice(0, start[height]) : value,
     };
   }
 }
@@ -115,6 +120,9 @@ export function pickRows(
       if (places[rows.column[e]] < 0) places[rows.column[e]] = columns.push(rows.column[e]) - 1;
   }
   if (keepOrder) columns.sort((a, b) => a - b).forEach((old, place) => (places[old] = place));
+  const whole = picks.length === rows.height && columns.length === rows.width;
+  if (whole && columns.every((old, place) => old === place) && start.every((_, k) => k === 0 || picks[k - 1] === k - 1))
+    return { rows, columns: Int32Array.from(columns) };
   const [column, value] = [new Int32Array(start[picks.length]), new Float64Array(start[picks.length])];
   for (let k = 0; k < picks.length; k++) {
     for (let e = start[k], from = rows.start[picks[k]]; e < start[k + 1]; e++, from++) {
