@@ -41,3 +41,23 @@ for (const [dates, step, debt] of [
     report(truth, fits, ["volatility", "drift"]);
   }
 }
+
+const withLarge = (small, large) => [...range(small, () => 100), ...range(large, () => 100_000)];
+const rising = (periods, first, last) =>
+  range(periods, (t) => Math.round(first * (last / first) ** (t / (periods - 1))));
+
+for (const [obligors, pd, correlation] of [
+  [withLarge(4, 1), 0.02, 0.1],
+  [withLarge(4, 1), 0.02, 0.01],
+  [withLarge(2, 1), 0.05, 0.4],
+  [withLarge(29, 1), 0.02, 0.02],
+  [withLarge(3, 2), 0.02, 0.1],
+  [withLarge(8, 2), 0.02, 0.003],
+  [rising(5, 10, 100_000), 0.02, 0.03],
+  [rising(12, 20, 50_000), 0.01, 0.25],
+]) {
+  const own = createRng(1);
+  const drawn = range(histories, () => defaultHistory({ obligors, pd, correlation }, own));
+  const fits = drawn.filter(({ defaults }) => defaults.some(Boolean)).map(fitAssetCorrelation);
+  report({ obligors, pd, correlation }, fits, ["pd", "correlation"]);
+}

@@ -2,13 +2,15 @@
 import { mertonValues, vasicekQuantile } from "obligor";
 import { range } from "./books.js";
 
-/** The options of `fitAssetCorrelation`. */
-export function defaultHistory({ periods, size, pd, correlation }, rng) {
-  const defaults = range(periods, () => {
+/** The options of `fitAssetCorrelation`, for equal periods or for a list of `obligors`. */
+export function defaultHistory({ periods, size, obligors = range(periods, () => size), pd, correlation }, rng) {
+  const defaults = obligors.map((count) => {
     const rate = vasicekQuantile(rng.uniform(), { pd, correlation });
-    return range(size, () => rng.uniform()).filter((u) => u < rate).length;
+    let defaulted = 0;
+    for (let i = 0; i < count; i++) if (rng.uniform() < rate) defaulted++;
+    return defaulted;
   });
-  return { obligors: range(periods, () => size), defaults };
+  return { obligors, defaults };
 }
 
 /** The options of `fitMerton`, for assets that start at 100. */

@@ -1,6 +1,7 @@
 import { findRoot } from "../../foundation/numerics/calculus/roots.js";
 import { logChoose } from "../../foundation/numerics/special/chiScale.js";
-import { inverseMillsRatio, LOG_ROOT_TWO_PI, logNormalCdf } from "../../foundation/numerics/special/normal.js";
+import { LOG_ROOT_TWO_PI } from "../../foundation/numerics/special/normal.js";
+import { quickHazard } from "../../foundation/numerics/special/normalTable.js";
 import { classifyRows, sum, tabulate } from "../../foundation/numerics/vectors.js";
 
 /** One period's counts. */
@@ -9,20 +10,31 @@ export interface Period {
   readonly survivors: number;
 }
 
+/** Searches end at this threshold and its negative, which are PDs within 1e-15 of 0 and 1. */
+export const MOST_THRESHOLD = 8;
+
 /** The integrand is followed until its log has fallen by this much, which leaves out less than 1e-13. */
 const DEPTH = 30;
+
+/** The log of the normal CDF, from a table: a fit needs it about a million times. */
+function logCdf(x: number): number {
+  return -quickHazard().at(-x);
+}
+
+function logCdfSlope(x: number): number {
+  return Math.exp(-0.5 * x * x - LOG_ROOT_TWO_PI - logCdf(x));
+}
 
 /**
  * The log of the integral, over the factor z, of p^defaults (1 - p)^survivors with p = N(intercept + slope z). The
  * integrand is log-concave, and can be far narrower than the factor's density, so the rule is centred on its mode.
  */
 function logIntegral({ defaults, survivors }: Period, intercept: number, slope: number): number {
-  const logGiven = (x: number): number =>
-    (defaults && defaults * logNormalCdf(x)) + (survivors && survivors * logNormalCdf(-x));
+  const logGiven = (x: number): number => (defaults && defaults * logCdf(x)) + (survivors && survivors * logCdf(-x));
   if (slope === 0) return logGiven(intercept);
   const pull = (z: number): number => {
     const x = intercept + slope * z;
-    return slope * (defaults * inverseMillsRatio(x) - survivors * inverseMillsRatio(-x)) - z;
+    return slope * (defaults * logCdfSlope(x) - survivors * logCdfSlope(-x)) - z;
   };
   const size = defaults + survivors;
   const side = pull(0) < 0 ? -1 : 1;
@@ -30,7 +42,7 @@ function logIntegral({ defaults, survivors }: Period, intercept: number, slope: 
   while (side * pull(side * reach) > 0) reach *= 2;
   const mode = findRoot(pull, 0, side * reach, 0.01 / Math.sqrt(1 + size * slope * slope));
   const x = intercept + slope * mode;
-  const bend = (y: number): number => inverseMillsRatio(y) * (inverseMillsRatio(y) + y);
+  const bend = (y: number): number => logCdfSlope(y) * (logCdfSlope(y) + y);
   const curvature = 1 + slope * slope * Math.max(0, defaults * bend(x) + survivors * bend(-x));
   // The trapezoid rule is good to 1e-11 with steps of 3/4 of a bell's deviation, and of 0.4 in the log of the expected
   // count, which falls off a cliff on one side of the mode when few default or few survive.

@@ -1,16 +1,17 @@
 import { displayedAsTable } from "../../foundation/display/table.js";
-import { type Estimate, estimateRows } from "../../parts/lossMetrics/estimate.js";
-import { findPeak, type Point } from "../../foundation/numerics/calculus/peak.js";
+import { findPeak } from "../../foundation/numerics/calculus/peak.js";
 import { normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
-import { extent, sum } from "../../foundation/numerics/vectors.js";
+import { extent, remembered, sum, tabulate } from "../../foundation/numerics/vectors.js";
 import { checkLength, checkList, checkNumbers, refuse, wholeNumber } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
-import { countLikelihood, type Period } from "./countLikelihood.js";
-import { type Profile, profileEstimate } from "./profile.js";
-import { deviationRatios, meanReach } from "./smallSample.js";
+import { type Estimate, estimateRows } from "../../parts/lossMetrics/estimate.js";
+import { countLikelihood, MOST_THRESHOLD, type Period } from "./countLikelihood.js";
+import { intervalsOf } from "./intervals.js";
+import { highestPeak, profileEstimate } from "./profile.js";
+import { meanReach } from "./smallSample.js";
 
 /** The options of {@link fitAssetCorrelation}. */
 export interface FitAssetCorrelationOptions {
@@ -31,9 +32,9 @@ export interface AssetCorrelationFit {
 }
 
 const COUNT = /* @__PURE__ */ wholeNumber(0, 1e9);
-/** The search ends at a correlation of 0.9999, and at PDs within 1e-15 of 0 and 1. */
+/** The search ends at a correlation of 0.9999. */
 const MOST_ODDS = 1e4;
-const THRESHOLDS = [-8, 8] as const;
+const THRESHOLDS = [-MOST_THRESHOLD, MOST_THRESHOLD] as const;
 
 function unidentified(reason: string): never {
   throw new InputError(`These counts cannot identify a correlation: ${reason}.`);
@@ -55,20 +56,10 @@ function checkPeriods({ obligors, defaults }: FitAssetCorrelationOptions): Perio
   return periods;
 }
 
-/** The highest peak. Periods of very unlike sizes can give a profile two, so it is scanned until it is far down. */
-function highestPeak({ heightAt, step, range }: Omit<Profile, "peak">): Point {
-  let best = { at: 0, value: heightAt(0) };
-  for (let at = 1, value = best.value; at < range[1] && value > best.value - 15; at++) {
-    value = heightAt(at);
-    if (value > best.value) best = { at, value };
-  }
-  return findPeak(heightAt, { start: best.at, step, range });
-}
-
 /**
  * The PD and the asset correlation of one grade, by maximum likelihood on its default counts. Each period draws a fresh
- * Gaussian factor. The intervals come from the profile likelihood, so they respect 0 and 1, and are widened for the
- * number of periods as Student's and the chi-square intervals are.
+ * Gaussian factor. The intervals come from the likelihood, so they respect 0 and 1, and allow for few periods
+ * and for periods of very unlike sizes.
  *
  * @throws {@link InputError} for counts that cannot identify the correlation, such as one period or no defaults.
  * @example
@@ -81,7 +72,7 @@ export function fitAssetCorrelation(options: FitAssetCorrelationOptions): AssetC
   checkKeys(options, ["obligors", "defaults"], "fitAssetCorrelation");
   const periods = checkPeriods(options);
   const count = periods.length;
-  const likelihood = countLikelihood(periods);
+  const ofOdds = countLikelihood(periods);
 
   // A period's default rate, as a normal score, has a variance of about `noise` plus the odds of the correlation. The
   // search is over the log of that sum, the `excess`, in which the likelihood is near a parabola at any size.
@@ -92,28 +83,29 @@ export function fitAssetCorrelation(options: FitAssetCorrelationOptions): AssetC
   const oddsAt = (excess: number): number => noise * Math.expm1(excess);
   const correlationAt = (excess: number): number => 1 / (1 + 1 / oddsAt(excess));
   const stepAt = (excess: number): number => Math.sqrt((noise + correlationAt(excess)) / count);
-  const bestThreshold = (excess: number): Point =>
-    findPeak((threshold) => likelihood(threshold, oddsAt(excess)), {
-      start: pooled,
-      step: stepAt(excess),
-      range: THRESHOLDS,
-    });
+  const likelihood = (threshold: number, excess: number): number => ofOdds(threshold, oddsAt(excess));
+  const bestThreshold = remembered((excess) =>
+    findPeak((threshold) => likelihood(threshold, excess), { start: pooled, step: stepAt(excess), range: THRESHOLDS }),
+  );
 
   const excesses = { step: Math.sqrt(2 / count), range: [0, Math.log1p(MOST_ODDS / noise)] as const };
   const along = { ...excesses, heightAt: (excess: number) => bestThreshold(excess).value, parameterAt: correlationAt };
   const peak = highestPeak(along);
   if (peak.at === excesses.range[1]) unidentified("nearly every period has only defaults or only survivors");
-  const correlation = profileEstimate(
-    { ...along, peak },
-    deviationRatios(count).map((ratio) => (count * (ratio * ratio - 1)) / 2 - count * Math.log(ratio)),
+  const [best, step] = [bestThreshold(peak.at), stepAt(peak.at)];
+  // At a high correlation even one obligor shows its period's score with a noise of pi / 2, however low the pooled rate.
+  const noises = tabulate(count, (t) =>
+    Math.min(Math.PI / 2, (noise * largest) / (periods[t].defaults + periods[t].survivors)),
   );
+  const intervals = intervalsOf({ ...along, likelihood, bestThreshold, oddsAt, noises }, best.at, step);
 
   const heightAt = (threshold: number): number =>
-    findPeak((excess) => likelihood(threshold, oddsAt(excess)), { ...excesses, start: peak.at }).value;
-  const fall = (count / 2) * Math.log1p(meanReach(count) ** 2 / count);
+    findPeak((excess) => likelihood(threshold, excess), { ...excesses, start: peak.at }).value;
+  const correlation = profileEstimate({ ...along, peak }, intervals.correlation, meanReach(count));
   const pd = profileEstimate(
-    { heightAt, peak: bestThreshold(peak.at), step: stepAt(peak.at), range: THRESHOLDS, parameterAt: normalCdf },
-    [fall, fall],
+    { heightAt, peak: best, step, range: THRESHOLDS, parameterAt: normalCdf },
+    intervals.pd,
+    meanReach(count),
   );
   return displayedAsTable({ pd, correlation, logLikelihood: peak.value }, `Fit to ${count} periods of defaults`, () =>
     estimateRows("Parameter", [

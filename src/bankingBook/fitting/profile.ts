@@ -1,6 +1,5 @@
+import { findPeak, type Point } from "../../foundation/numerics/calculus/peak.js";
 import { type Estimate, estimate, fromInterval } from "../../parts/lossMetrics/estimate.js";
-import type { Point } from "../../foundation/numerics/calculus/peak.js";
-import { findRoot } from "../../foundation/numerics/calculus/roots.js";
 
 /** The log-likelihood along one coordinate, with the other at its best. */
 export interface Profile {
@@ -13,33 +12,30 @@ export interface Profile {
   readonly parameterAt: (x: number) => number;
 }
 
-/** Where the profile has fallen by `fall` on one side of its peak, unless the range ends first. */
-function crossing({ heightAt, peak, step, range }: Profile, side: number, fall: number): number | undefined {
-  const excess = (x: number): number => Math.sqrt(Math.max(0, peak.value - heightAt(x))) - Math.sqrt(fall);
-  const end = range[side < 0 ? 0 : 1];
-  for (let [inner, stride] = [peak.at, 3 * step]; inner !== end; stride *= 2) {
-    const outer = stride < Math.abs(end - inner) ? inner + side * stride : end;
-    if (excess(outer) > 0) return findRoot(excess, inner, outer, 1e-5 * step);
-    inner = outer;
+/** The highest peak. Periods of very unlike sizes can give a profile two, so it is scanned until it is far down. */
+export function highestPeak({ heightAt, step, range }: Omit<Profile, "peak">): Point {
+  let best = { at: 0, value: heightAt(0) };
+  for (let at = 1, value = best.value; at < range[1] && value > best.value - 15; at++) {
+    value = heightAt(at);
+    if (value > best.value) best = { at, value };
   }
-  return undefined;
+  return findPeak(heightAt, { start: best.at, step, range });
 }
 
 /**
- * The interval ends where the profile has fallen by `falls`, below and above. The standard error is from its curvature,
- * which is that of the inverse Hessian. At the end of the range that means nothing, so the interval gives it.
+ * The peak, with an interval that is stretched to hold it. The standard error is from the curvature, which is that of the
+ * inverse Hessian, but a spike's is no guide: it is at least the interval's shorter side over `reach`. At the end of the
+ * range the curvature means nothing, so the interval gives it.
  */
-export function profileEstimate(profile: Profile, falls: readonly number[]): Estimate {
+export function profileEstimate(profile: Profile, interval: readonly number[], reach: number): Estimate {
   const { heightAt, peak, step, range, parameterAt } = profile;
   const value = parameterAt(peak.at);
-  const [low, high] = falls.map((fall, k) => {
-    const x = crossing(profile, 2 * k - 1, fall);
-    return x === undefined ? k : parameterAt(x);
-  });
+  const [low, high] = [Math.min(value, interval[0]), Math.max(value, interval[1])];
   const gap = step / 50;
   const centre = Math.max(peak.at, range[0] + gap);
   const curvature = (2 * heightAt(centre) - heightAt(centre - gap) - heightAt(centre + gap)) / gap ** 2;
   if (peak.at === range[0] || !(curvature > 0)) return fromInterval(value, low, high);
   const slope = (parameterAt(centre + gap) - parameterAt(centre - gap)) / (2 * gap);
-  return estimate(value, slope / Math.sqrt(curvature), low, high);
+  const least = Math.min(value - low, high - value) / reach;
+  return estimate(value, Math.max(least, slope / Math.sqrt(curvature)), low, high);
 }

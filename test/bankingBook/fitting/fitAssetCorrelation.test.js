@@ -69,6 +69,41 @@ test("counts that vary less than chance give a correlation of 0, with an interva
   expect(correlation.interval[1]).toBeGreaterThan(0.1);
 });
 
+test("huge pools of like rates give Student's interval for the PD, and tiny periods beside them add no confidence", () => {
+  const defaults = [-2.002, -2, -1.998].map((score) => Math.round(1e9 * normalCdf(score)));
+  const alone = fitAssetCorrelation({ obligors: [1e9, 1e9, 1e9], defaults });
+  // Student's 97.5% point at 2 degrees, times the standard error of the mean score.
+  const reach = (4.302653 * 0.002) / Math.sqrt(3);
+  alone.pd.interval.forEach((end, k) => expectClose(normalQuantile(end) + 2, (2 * k - 1) * reach, 0.03));
+  const padded = fitAssetCorrelation({ obligors: [1e9, 1e9, 1e9, 2, 2, 2, 2], defaults: [...defaults, 0, 0, 0, 0] });
+  for (const key of ["pd", "correlation"])
+    padded[key].interval.forEach((end, k) => expectClose(end, alone[key].interval[k], 0.05));
+});
+
+test("one period that dwarfs the rest does not pass its own rate off as the PD", () => {
+  const { pd, correlation } = fitAssetCorrelation({ obligors: [100, 100, 100, 100, 1e5], defaults: [1, 2, 0, 2, 700] });
+  expect(correlation.value).toBe(0);
+  expect(pd.interval[1]).toBeGreaterThan(0.02);
+  expect(pd.standardError).toBeGreaterThan(2 * Math.sqrt(0.007 / 1e5));
+});
+
+test.each([
+  [[100, 100, 100, 100, 100_000], 0.1],
+  [[100, 100, 100, 100_000, 100_000], 0.1],
+  [[10, 100, 1000, 10_000, 100_000], 0.03],
+])("the intervals cover for periods of sizes %j", { tags: "long" }, (obligors, correlation) => {
+  const [rng, truth] = [createRng(1), { pd: 0.02, correlation }];
+  const fits = range(100, () => fitAssetCorrelation(defaultHistory({ obligors, ...truth }, rng)));
+  for (const key of ["pd", "correlation"])
+    expect(
+      coverage(
+        fits.map((fit) => fit[key]),
+        truth[key],
+      ),
+      key,
+    ).toBeGreaterThanOrEqual(0.9);
+});
+
 test.each([0.005, 0.2])(
   "the intervals cover from four periods at a correlation of %d",
   { tags: "long" },
