@@ -1,9 +1,10 @@
-import { toThresholds } from "../../parts/copula/factorModel.js";
+import { findRootNear } from "../../foundation/numerics/calculus/roots.js";
 import { narrowCdf, narrowDensity, narrowReach } from "../../foundation/numerics/special/narrowNormal.js";
 import { normalDensity } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
-import { dot, tabulate } from "../../foundation/numerics/vectors.js";
-import { ConvergenceError, InputError } from "../../foundation/validation/errors.js";
+import { dot, rememberLast, tabulate } from "../../foundation/numerics/vectors.js";
+import { InputError } from "../../foundation/validation/errors.js";
+import { toThresholds } from "../../parts/copula/factorModel.js";
 
 /** The grid of the factor ends this many deviations out. */
 const REACH = 9;
@@ -103,25 +104,16 @@ export class SurvivorFilter {
       if (logSurvival < -25 || pd < 1e-14 || pd > 1 - 1e-9) {
         pds[t] = score;
         chance.fill(0);
-      } else lift = (pds[t] = risingRoot((trigger) => scoreAt(trigger) - score, score + lift)) - score;
+      } else {
+        const miss = rememberLast((trigger) => scoreAt(trigger) - score);
+        pds[t] = findRootNear(miss, -40, 40, { guess: score + lift, slope: 1, residual: 1e-9 });
+        // `chance` must be that of the root.
+        miss(pds[t]);
+        lift = pds[t] - score;
+      }
       logSurvival += Math.log1p(-pd);
       for (let j = 0; j < nodes.length; j++) chance[j] = survived[j] * (1 - chance[j]);
       grid.advance(chance, survived);
     });
   }
-}
-
-/** The root of a rising function whose slope is about 1, by secants kept within a bracket. `f` is last called there. */
-function risingRoot(f: (x: number) => number, guess: number): number {
-  let [x, miss, slope, low, high] = [guess, f(guess), 1, -40, 40];
-  for (let round = 0; round < 200; round++) {
-    if (Math.abs(miss) < 1e-9 || high - low < 1e-13) return x;
-    if (miss > 0) high = x;
-    else low = x;
-    const secant = x - miss / slope;
-    const next = secant > low && secant < high && round < 20 ? secant : (low + high) / 2;
-    const nextMiss = f(next);
-    [x, miss, slope] = [next, nextMiss, (nextMiss - miss) / (next - x)];
-  }
-  throw new ConvergenceError("A trigger under persistent factors could not be solved.");
 }

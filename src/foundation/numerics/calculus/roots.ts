@@ -30,6 +30,35 @@ export function findRoot(f: (x: number) => number, low: number, high: number, to
   throw new ConvergenceError(`The search for a root between ${low} and ${high} did not converge.`);
 }
 
+/** Where a search starts, about how steep the function is there, and the size of a value that counts as 0. */
+export interface RootGuess {
+  readonly guess: number;
+  readonly slope: number;
+  readonly residual: number;
+}
+
+/**
+ * {@link findRoot} for a function that is below 0 at `low` and above it at `high`, from a guess between them. Secants
+ * from a good guess need three or four values, and neither end. If they stray, `findRoot` takes the bracket that is left.
+ */
+export function findRootNear(
+  f: (x: number) => number,
+  low: number,
+  high: number,
+  { guess, slope, residual }: RootGuess,
+): number {
+  let [x, fx] = [guess, f(guess)];
+  for (let i = 0; !(Math.abs(fx) <= residual); i++) {
+    if (fx > 0) high = x;
+    else low = x;
+    const next = x - fx / slope;
+    if (i === 12 || !(next > low && next < high)) return findRoot(f, low, high);
+    const value = f(next);
+    [x, fx, slope] = [next, value, (value - fx) / (next - x)];
+  }
+  return x;
+}
+
 /** The first index in [0, length) at which `holds` is true, or `length`. It must stay true from there on. */
 export function firstIndex(length: number, holds: (index: number) => boolean): number {
   let [low, high] = [0, length];
