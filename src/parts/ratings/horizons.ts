@@ -1,9 +1,9 @@
-import { CERTAIN, type DefaultCurve } from "../curves/defaultCurve.js";
-import { TERM } from "../curves/times.js";
 import { matrixExponential, matrixPower, matrixProduct } from "../../foundation/numerics/linear/matrixFunctions.js";
-import { sum } from "../../foundation/numerics/vectors.js";
+import { sum, tabulate } from "../../foundation/numerics/vectors.js";
 import { checkNumber, refuse } from "../../foundation/validation/checks.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
+import { CERTAIN, type DefaultCurve } from "../curves/defaultCurve.js";
+import { TERM } from "../curves/times.js";
 import { generatorOf } from "./generator.js";
 import { completed } from "./rows.js";
 import { checkTransitions, displayedTransitions, type TransitionMatrix } from "./transitions.js";
@@ -13,7 +13,7 @@ const MAX_PERIODS = 100_000;
 /** A horizon as whole periods, and the moves over the part of one that is left, if any is. */
 function divide(transitions: TransitionMatrix, years: number): { whole: number; rest?: number[][]; repair: number } {
   const { period } = transitions;
-  const periods = checkNumber(years, TERM, "years") / period;
+  const periods = years / period;
   if (periods > MAX_PERIODS) refuse("years", `at most ${MAX_PERIODS} periods of ${period}`, years);
   if (Math.abs(periods - Math.round(periods)) <= 1e-12 * periods) return { whole: Math.round(periods), repair: 0 };
   const { generator, repair } = generatorOf(transitions);
@@ -34,10 +34,43 @@ function divide(transitions: TransitionMatrix, years: number): { whole: number; 
  */
 export function transitionsOver(transitions: TransitionMatrix, years: number): Required<TransitionMatrix> {
   const checked = checkTransitions(transitions, "transitions");
-  const { whole, rest, repair } = divide(checked, years);
+  const { whole, rest, repair } = divide(checked, checkNumber(years, TERM, "years"));
   const power = matrixPower(checked.matrix, whole);
   const matrix = completed((rest ? matrixProduct(power, rest) : power).slice(0, -1));
   return displayedTransitions({ grades: checked.grades, matrix, period: years, repair });
+}
+
+/** How ratings move from the end of the step before, or from now, up to `end` years from now. */
+export interface RatingStep {
+  readonly moves: readonly (readonly number[])[];
+  readonly end: number;
+}
+
+/** The steps of checked transitions from one time to another. There are none unless it is later. */
+export function stepsBetween(transitions: TransitionMatrix, from: number, to: number): RatingStep[] {
+  if (to <= from) return [];
+  const { whole, rest } = divide(transitions, to - from);
+  const count = rest ? whole + 1 : whole;
+  return Array.from({ length: count }, (_, k) => ({
+    moves: rest && k === whole ? rest : transitions.matrix,
+    end: k === count - 1 ? to : from + (k + 1) * transitions.period,
+  }));
+}
+
+/** The default curve of a name that starts in the grade at this place, with a constant hazard rate within each step. */
+export function curveAlong(grade: number, steps: readonly RatingStep[]): DefaultCurve {
+  const last = steps[0].moves.length - 1;
+  // The grades of the survivors are carried forward, so that no hazard is a difference of two PDs near 1.
+  const [survivors, reached] = [tabulate(last, (j) => Number(j === grade)), new Float64Array(last + 1)];
+  const times = steps.map(({ end }) => end);
+  const hazards = steps.map(({ moves, end }, k) => {
+    reached.fill(0);
+    for (let i = 0; i < last; i++) for (let j = 0; j <= last; j++) reached[j] += survivors[i] * moves[i][j];
+    const alive = sum(reached.subarray(0, last));
+    for (let j = 0; j < last; j++) survivors[j] = alive > 0 ? reached[j] / alive : 0;
+    return alive > 0 ? Math.min(CERTAIN, Math.log1p(reached[last] / alive) / (end - (times[k - 1] ?? 0))) : CERTAIN;
+  });
+  return { times, hazards };
 }
 
 /** The options of {@link gradeCurve}. */
@@ -61,22 +94,7 @@ export interface GradeCurveOptions {
  */
 export function gradeCurve(transitions: TransitionMatrix, options: GradeCurveOptions): DefaultCurve {
   const checked = checkTransitions(transitions, "transitions");
-  const { grades, matrix, period } = checked;
   checkKeys(options, ["grade", "years"], "gradeCurve", { rating: "grade", horizon: "years" });
-  const grade = checkChoice(options.grade, grades, "grade");
-  const { whole, rest } = divide(checked, options.years);
-  const count = rest ? whole + 1 : whole;
-  const times = Array.from({ length: count }, (_, k) => (k === count - 1 ? options.years : (k + 1) * period));
-
-  // The grades of the survivors are carried forward, so that no hazard is a difference of two PDs near 1.
-  let survivors: number[] = grades.slice(0, -1).map((each) => (each === grade ? 1 : 0));
-  const hazards = times.map((time, k) => {
-    const moves = rest && k === whole ? rest : matrix;
-    const reached = grades.map((_, j) => survivors.reduce((total, share, i) => total + share * moves[i][j], 0));
-    const [living, pd] = [reached.slice(0, -1), reached[grades.length - 1]];
-    const alive = sum(living);
-    survivors = living.map((share) => (alive > 0 ? share / alive : 0));
-    return alive > 0 ? Math.min(CERTAIN, Math.log1p(pd / alive) / (time - (times[k - 1] ?? 0))) : CERTAIN;
-  });
-  return { times, hazards };
+  const grade = checked.grades.indexOf(checkChoice(options.grade, checked.grades, "grade"));
+  return curveAlong(grade, stepsBetween(checked, 0, checkNumber(options.years, TERM, "years")));
 }
