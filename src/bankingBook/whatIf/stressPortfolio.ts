@@ -7,9 +7,9 @@ import type { Copula } from "../../parts/copula/dependence.js";
 import { sharpnessOf } from "../../parts/copula/factorModel.js";
 import type { Lgd, Obligor } from "../../parts/severity/obligor.js";
 import { concentrationOf } from "../../parts/severity/severity.js";
-import { checkBook, type DownturnOptions } from "../portfolio/book.js";
-import { stressedDependence } from "./stressedDependence.js";
+import { type Book, checkBook, type DownturnOptions } from "../portfolio/book.js";
 import type { Scenario } from "./scenario.js";
+import { stressedDependence } from "./stressedDependence.js";
 
 /** The options of {@link stressPortfolio}. */
 export interface StressPortfolioOptions<Row extends Obligor = Obligor, Value = number> extends DownturnOptions {
@@ -30,6 +30,13 @@ export interface StressedPortfolio<Row extends Obligor = Obligor> {
   readonly copula: Copula;
   /** Only under Frye and Jacobs' model, which goes on acting through the factors that are left. */
   readonly lgdModel?: "frye-jacobs";
+}
+
+export function checkStressable(options: DownturnOptions): Book {
+  const book = checkBook(options);
+  if (book.copula.kind !== "gaussian")
+    refuse("copula.kind", '"gaussian", as a Student t copula given a factor is no longer one', book.copula.kind);
+  return book;
 }
 
 /** A beta LGD keeps its concentration. */
@@ -55,9 +62,7 @@ export function stressPortfolio<Row extends Obligor>(
   options: StressPortfolioOptions<Row, number | undefined>,
 ): StressedPortfolio<Row> {
   checkKeys(options, ["portfolio", "copula", "scenario", "lgdModel"], "stressPortfolio");
-  const { pd, copula, downturn } = checkBook(options);
-  if (copula.kind !== "gaussian")
-    refuse("copula.kind", '"gaussian", as a Student t copula given a factor is no longer one', copula.kind);
+  const { pd, copula, downturn } = checkStressable(options);
   const { dependence, mean, variance } = stressedDependence(copula, pd.length, options.scenario as Scenario);
   const portfolio = Array.from(options.portfolio, (row, i) => {
     if (mean[i] === 0 && variance[i] === 1) return { ...row };

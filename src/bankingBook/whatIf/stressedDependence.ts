@@ -119,9 +119,12 @@ function ofLoadings(
   return { dependence: { loadings: rows, ...(left && { factorCorrelation: left }) }, mean, variance };
 }
 
+export function refuseMatrix(): never {
+  throw new InputError("A full matrix names no factor to stress. Give copula sectors, weights or loadings.");
+}
+
 function ofAnyForm(copula: Dependence, size: number, scenario: Scenario): StressedDependence {
-  if ("matrix" in copula)
-    throw new InputError("A full matrix names no factor to stress. Give copula sectors, weights or loadings.");
+  if ("matrix" in copula) return refuseMatrix();
   if ("loadings" in copula) return ofLoadings(copula, scenario);
   if ("weights" in copula) return ofWeights(copula, scenario);
   if (!("sectors" in copula)) {
