@@ -265,6 +265,49 @@ def cva_range(job):
     return run
 
 
+def credit_loss(job):
+    """Each loan's twelve-month and lifetime loss, and each scenario's allowance and losses by year. Periods are months."""
+    loans, months, correlation = job["loans"], job["periods"], job["correlation"]
+    grades, matrix = job["transitions"]["grades"], np.array(job["transitions"]["matrix"])
+    grade = np.array([grades.index(loan["grade"]) for loan in loans])
+    keys = ("principal", "lgd", "effectiveRate", "stage")
+    principal, lgd, rate, stage = (np.array([loan[key] for loan in loans], F) for key in keys)
+    growth, ends = np.log1p(rate) / 12, np.arange(1, months + 1, dtype=F)
+    balances = np.expm1(-growth[:, None] * ends[::-1])
+    balances *= (principal / balances[:, 0])[:, None]
+    weights = np.array([scenario["weight"] for scenario in job["scenarios"]], F)
+    boundaries = normal_quantile(np.cumsum(matrix[:, ::-1], axis=1)[:, ::-1])
+
+    def monthly_pds(factors):
+        state, survival = np.eye(len(grades)), [np.ones(len(grades) - 1)]
+        for year in range(months // 12):
+            moves = matrix
+            if year < len(factors):
+                scores = (boundaries - np.sqrt(correlation) * factors[year]) / np.sqrt(1 - correlation)
+                moves = -np.diff(np.vectorize(NormalDist().cdf)(scores), axis=1, append=0)
+            state = state @ moves
+            survival.append(1 - state[:-1, -1])
+        hazards = np.repeat(-np.diff(np.log(survival), axis=0) / 12, 12, axis=0)
+        return -np.diff(np.exp(-np.cumsum(hazards, axis=0)), axis=0, prepend=1).T.astype(F, order="C")
+
+    pds = [monthly_pds(scenario["factors"]) for scenario in job["scenarios"]]
+
+    def run():
+        twelve_month, lifetime = np.empty((2, len(pds), len(loans)), F)
+        by_year = np.zeros((len(pds), months // 12))
+        for start, count in blocks(len(loans), months):
+            rows = slice(start, start + count)
+            discount = np.exp(-growth[rows, None] * ends)
+            for s, pd in enumerate(pds):
+                loss = pd[grade[rows]] * balances[rows]
+                by_year[s] += (lgd[rows] @ loss).reshape(-1, 12).sum(axis=1)
+                lifetime[s, rows] = np.einsum("ij,ij->i", loss, discount)
+                twelve_month[s, rows] = np.einsum("ij,ij->i", loss[:, :12], discount[:, :12])
+        return weights @ np.where(stage == 1, twelve_month, lifetime) * lgd
+
+    return run
+
+
 job = json.load(sys.stdin)
 run = globals()[job["model"]](job)
 seconds = []

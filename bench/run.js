@@ -3,12 +3,13 @@ import { cpus } from "node:os";
 import * as cubes from "./sections/cubes.js";
 import * as files from "./sections/files.js";
 import * as portfolio from "./sections/portfolio.js";
+import * as provisions from "./sections/provisions.js";
 import * as scale from "./sections/scale.js";
 import * as startUp from "./sections/startUp.js";
 import * as tail from "./sections/tail.js";
 import * as throughTime from "./sections/throughTime.js";
 
-const sections = { ...portfolio, ...tail, ...throughTime, ...cubes, ...scale, ...startUp, ...files };
+const sections = { ...portfolio, ...tail, ...throughTime, ...cubes, ...provisions, ...scale, ...startUp, ...files };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
 const unknown = wanted.find((name) => !Object.hasOwn(sections, name));
 if (unknown) {

@@ -1,5 +1,5 @@
 // The benchmark's books. baseline.py receives them from here, so both sides run the very same numbers.
-import { defaultCurve, gaussianCopula, studentCopula, transitionMatrix } from "obligor";
+import { defaultCurve, gaussianCopula, loanBalances, studentCopula, transitionMatrix } from "obligor";
 import { range } from "../docs/examples/books.js";
 import { GRADES, published } from "../test/parts/ratings/published.js";
 
@@ -131,4 +131,25 @@ export function firms() {
 export function oneFactorBook(size) {
   const portfolio = obligors(size, bankPd);
   return { portfolio, copula: gaussianCopula({ correlation: portfolio.map(({ pd }) => bankCorrelation(pd)) }) };
+}
+
+/** Annuities over 360 months, each with its own rate and its own list of balances, under three scenarios. */
+export function mortgageBook(size = 100_000) {
+  const loans = range(size, (i) => {
+    const effectiveRate = 0.02 + 0.06 * spread(i);
+    const ead = loanBalances({ repayment: "annuity", principal: exposure(i), periods: 360, effectiveRate });
+    return { grade: GRADES[i % 7], ead, lgd: 0.45, effectiveRate, stage: i % 5 === 0 ? 2 : 1 };
+  });
+  const scenarios = [
+    { name: "Base", weight: 0.5, factors: [0, 0] },
+    { name: "Down", weight: 0.3, factors: [-1.5, -1, -0.5] },
+    { name: "Up", weight: 0.2, factors: [1, 0.5] },
+  ];
+  return {
+    loans,
+    periods: 360,
+    transitions: transitionMatrix(published("creditmetrics")),
+    correlation: 0.1,
+    scenarios,
+  };
 }

@@ -18,6 +18,7 @@ export * from "./parts/lossMetrics/index.js";
 export * from "./bankingBook/merton/index.js";
 export * from "./bankingBook/migration/index.js";
 export * from "./bankingBook/portfolio/index.js";
+export * from "./bankingBook/provisions/index.js";
 export * from "./foundation/random/index.js";
 export * from "./parts/ratings/index.js";
 export * from "./bankingBook/seasoning/index.js";

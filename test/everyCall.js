@@ -53,6 +53,15 @@ export const EVERY_CALL = Object.entries({
   ],
   expectedMigrationLoss: [{ positions: [{ grade: "A", values: [100, 90, 40] }], transitions }],
   exactUnexpectedLoss: [book],
+  expectedCreditLoss: [
+    {
+      loans: portfolio.map(({ id, ead }) => ({ id, grade: "B", ead: [ead, ead / 2], lgd: 0.5, effectiveRate: 0.05 })),
+      periods: 2,
+      periodLength: 1,
+      transitions,
+    },
+  ],
+  reverseStress: [{ ...book, loss: 100 }],
   stressPortfolio: [
     {
       portfolio,

@@ -91,6 +91,7 @@ export function memory() {
     ["lumpy-50, 100,000,000 paths and their summary", "paths", 1e8],
     ["loan tape of 100,000 loans, 360 months, 1,000 paths", "loans", 48],
     ["the same, with every age different", "loans", 100_000],
+    ["expectedCreditLoss of those, on one list of balances, under three scenarios", "provisions", 100_000],
   ].map(([label, name, size]) => {
     const { seconds, megabytes } = inOwnProcess(name, size);
     return [label, digits(seconds), digits(megabytes)];

@@ -1,12 +1,12 @@
+import { type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
 import type { Run } from "../../foundation/blocks/simulation.js";
-import { pickNames, type FactorModel } from "../../parts/copula/factorModel.js";
-import { hazardsOf } from "../../parts/curves/defaultCurve.js";
-import { extent, indices, listAt, listBy, where } from "../../foundation/numerics/vectors.js";
-import { rareLossesOf, type RareLoss } from "../../engine/sampler/rareLosses.js";
-import { emptySeverity, severityMoments } from "../../parts/severity/severity.js";
+import { extent, indices, listAt, listBy, tabulate, where } from "../../foundation/numerics/vectors.js";
 import { labelOf } from "../../foundation/validation/checks.js";
+import { type FactorModel, pickNames } from "../../parts/copula/factorModel.js";
+import { hazardsOf } from "../../parts/curves/defaultCurve.js";
+import { emptySeverity, severityMoments } from "../../parts/severity/severity.js";
+import { DefaultsByStep } from "./defaultsByStep.js";
 import type { SeasoningInput } from "./options.js";
-import { defaultsFirst, competingRisks } from "./prepayment.js";
 
 /** For each vintage in turn: its loans, its hazard in each period, and its chance of a default by each period's end, from 0. */
 function eachVintage(
@@ -18,15 +18,14 @@ function eachVintage(
     input.curves.map(hazardsOf),
     listBy(indices(vintage.length), vintageAge.length, (i) => vintage[i]),
   ];
-  const risks = input.vintagePrepayment.some((curve) => curve >= 0) ? competingRisks(input) : [];
+  const byPeriod = new DefaultsByStep(tabulate(periods, (t) => (t + 1) * periodLength));
   const [hazards, cumulative] = [new Float64Array(periods), new Float64Array(periods + 1)];
   vintageAge.forEach((age, v) => {
-    const prepaying = risks[v]?.prepaying;
+    const [rate, prepayment] = [curves[vintageCurve[v]], input.vintagePrepayment[v]];
+    if (prepayment >= 0) byPeriod.fill(periods, { rate, age }, { rate: curves[prepayment], age });
     for (let t = 0, total = 0; t < periods; t++) {
-      total += hazards[t] = curves[vintageCurve[v]].over(age + t * periodLength, periodLength);
-      cumulative[t + 1] = prepaying
-        ? cumulative[t] + defaultsFirst(risks[v].defaulting, prepaying, t * periodLength, (t + 1) * periodLength)
-        : -Math.expm1(-total);
+      total += hazards[t] = rate.over(age + t * periodLength, periodLength);
+      cumulative[t + 1] = prepayment >= 0 ? cumulative[t] + byPeriod.pd[t] : -Math.expm1(-total);
     }
     visit(listAt(members, v), hazards, cumulative);
   });

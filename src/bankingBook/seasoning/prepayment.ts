@@ -1,35 +1,24 @@
-import { hazardsOf } from "../../parts/curves/defaultCurve.js";
-import { seasonedCurve } from "../../parts/curves/queries.js";
-import { PiecewiseRate } from "../../foundation/numerics/calculus/piecewiseRate.js";
-import { edgesWithin } from "../../foundation/numerics/calculus/quadrature.js";
+import type { PiecewiseRate } from "../../foundation/numerics/calculus/piecewiseRate.js";
 import { tabulate, where } from "../../foundation/numerics/vectors.js";
 import { Draws } from "../../foundation/random/draws.js";
 import { seededGenerator } from "../../foundation/random/seeding.js";
 import { drawExponential } from "../../foundation/random/variates.js";
+import { hazardsOf } from "../../parts/curves/defaultCurve.js";
+import { seasonedCurve } from "../../parts/curves/queries.js";
 import type { LoanPaths } from "./loanPaths.js";
 import type { Tape } from "./tape.js";
 
 /** A vintage's hazards from now on: of default, and of prepayment if it has one. */
-export interface CompetingRisks {
+interface CompetingRisks {
   readonly defaulting: PiecewiseRate;
   readonly prepaying?: PiecewiseRate;
 }
 
-export function competingRisks({ curves, vintageCurve, vintageAge, vintagePrepayment }: Tape): CompetingRisks[] {
+function competingRisks({ curves, vintageCurve, vintageAge, vintagePrepayment }: Tape): CompetingRisks[] {
   return Array.from(vintageAge, (age, v) => ({
     defaulting: hazardsOf(seasonedCurve(curves[vintageCurve[v]], age)),
     prepaying: vintagePrepayment[v] < 0 ? undefined : hazardsOf(seasonedCurve(curves[vintagePrepayment[v]], age)),
   }));
-}
-
-/** The probability of a default from `from` to `to` with no prepayment before it. Both hazards are flat between knots. */
-export function defaultsFirst(defaulting: PiecewiseRate, prepaying: PiecewiseRate, from: number, to: number): number {
-  const edges = edgesWithin(from, to, [...defaulting.starts, ...prepaying.starts]);
-  return edges.slice(1).reduce((total, end, k) => {
-    const [own, other] = [defaulting, prepaying].map((rate) => rate.over(edges[k], end - edges[k]));
-    const alive = Math.exp(-defaulting.over(0, edges[k]) - prepaying.over(0, edges[k]));
-    return own > 0 ? total - (alive * own * Math.expm1(-own - other)) / (own + other) : total;
-  }, 0);
 }
 
 /**

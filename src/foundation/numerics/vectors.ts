@@ -99,8 +99,9 @@ export function classifyRows(columns: readonly Numbers[]): { first: number[]; pl
     for (let j = 0; j < columns.length; j++) fingerprint = fingerprint * Math.SQRT1_2 + columns[j][i];
     // A clash of fingerprints only leaves two equal rows apart, which costs time and nothing else.
     const known = kinds.get(fingerprint);
-    const same = known !== undefined && columns.every((column) => column[first[known]] === column[i]);
-    place[i] = same ? known : first.push(i) - 1;
+    let same = known !== undefined;
+    for (let j = 0; same && j < columns.length; j++) same = columns[j][first[known as number]] === columns[j][i];
+    place[i] = same ? (known as number) : first.push(i) - 1;
     if (!same) kinds.set(fingerprint, place[i]);
   }
   return { first, place };

@@ -93,6 +93,19 @@ export function checkRow(row: object, optional: readonly string[], field: Field)
   }
 }
 
+/** A function that tells whether a row's keys may differ from the last row's. If not, they need no second check. */
+export function keyWatcher(): (row: object) => boolean {
+  let last: string[] = [];
+  return (row) => {
+    let count = 0;
+    let same = true;
+    for (const key in row) same = last[count++] === key && same;
+    if (same && count > 0 && count === last.length) return false;
+    last = isObject(row) ? Object.keys(row) : [];
+    return true;
+  };
+}
+
 export function checkChoice<T extends string>(value: unknown, choices: readonly T[], field: Field): T {
   if (choices.includes(value as T)) return value as T;
   const hint = typeof value === "string" ? suggest(value, choices) : "";

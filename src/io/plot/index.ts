@@ -6,6 +6,7 @@
 export type { Chart, ChartOptions, MoneyChartOptions } from "./chart.js";
 export { type ContributionsChartOptions, plotContributions } from "./contributions.js";
 export { plotCvaRange } from "./cvaRange.js";
+export { plotExpectedCreditLoss } from "./creditLoss.js";
 export { plotExposure } from "./exposure.js";
 export { type LossHistogramChartOptions, plotLossHistogram } from "./histogram.js";
 export { plotPnlBounds, type PnlChartOptions, type PnlPoint } from "./pnl.js";

@@ -5,6 +5,7 @@ import * as fitting from "../../bankingBook/fitting/index.js";
 import * as merton from "../../bankingBook/merton/index.js";
 import * as migration from "../../bankingBook/migration/index.js";
 import * as portfolio from "../../bankingBook/portfolio/index.js";
+import * as provisions from "../../bankingBook/provisions/index.js";
 import * as whatIf from "../../bankingBook/whatIf/index.js";
 import * as copula from "../../parts/copula/index.js";
 import * as lossMetrics from "../../parts/lossMetrics/index.js";
@@ -152,6 +153,8 @@ export function wholeCalls() {
     mertonPortfolio: merton.mertonPortfolio,
     expectedMigrationLoss: migration.expectedMigrationLoss,
     exactUnexpectedLoss: portfolio.exactUnexpectedLoss,
+    expectedCreditLoss: provisions.expectedCreditLoss,
+    reverseStress: whatIf.reverseStress,
     stressPortfolio: whatIf.stressPortfolio,
   };
 }

@@ -81,6 +81,9 @@ const seasonedDefaults: Shape = ({ times, ...rest }) => {
   );
 };
 
+const expectedCreditLoss: Shape = ({ loans, byStage }) =>
+  Array.isArray(loans) && isObject(byStage) ? (loans as Data[]).map(across) : undefined;
+
 const pnlBounds: Shape = ({ byCounterparty, ...book }) => {
   if (!isObject(byCounterparty)) return undefined;
   const parts = Object.entries(byCounterparty as Record<string, Data>);
@@ -155,6 +158,7 @@ export const SHAPES: readonly Shape[] = [
   lossSummary,
   contributions,
   seasonedDefaults,
+  expectedCreditLoss,
   pnlBounds,
   exposureProfile,
   exposureMeasures,
