@@ -56,7 +56,8 @@ export async function countries() {
   for (const [name, options] of Object.entries(COUNTRY_BOOKS)) {
     const [book, loadings] = [countryBook(options), countryBook({ ...options, asMatrix: true })];
     const [paths, baselinePaths] = [1e9, 2e7].map((work) => work / book.portfolio.length);
-    const [ours, theirs] = await inTurns(simulation(book, paths), "portfolio", { ...loadings, paths: baselinePaths });
+    const ours = await timed(simulation(book, paths));
+    const theirs = numpy("portfolio", { ...loadings, paths: baselinePaths });
     checkAgreement(name, expectedLoss(ours.result), theirs);
     const baseline = (theirs.seconds * paths) / baselinePaths;
     rows.push([name, digits(ours.seconds), digits(baseline), `${digits(baseline / ours.seconds)}x`]);

@@ -8,6 +8,7 @@ import { checkBook, maximumLossOf } from "../portfolio/book.js";
 import { type BookDraft, type BookRun, bookRun, draftRun, replayOf } from "../portfolio/bookRun.js";
 import type { ModelledBook } from "../portfolio/modelledBook.js";
 import { refuse } from "../../foundation/validation/checks.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { checkOptions, checkTargetLoss, givenShifts, type ImportanceSampleLossesOptions } from "./options.js";
 import type { Proposal } from "./proposal.js";
 import { subjectOf } from "./subject.js";
@@ -120,7 +121,7 @@ export const importanceSimulation: Simulation<
 
   merge(plan) {
     const { paths, proposal, book } = plan;
-    const [losses, logWeights] = [new Float64Array(paths), new Float64Array(paths)];
+    const [losses, logWeights] = ["losses", "weights"].map((part) => allocateFloats(paths, `the ${part} of the paths`));
     return {
       add(part, firstPath) {
         part.losses.forEach((loss, i) => (losses[firstPath + i] = book.sure + loss));

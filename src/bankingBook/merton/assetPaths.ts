@@ -9,6 +9,7 @@ import { type AssetStepOptions, type AssetWalk, checkWalk, type ModelledWalk, tu
 import { AssetWalker } from "./assetWalker.js";
 import { checkFirms, type FirmAssets } from "./firms.js";
 import type { WithOwnFields } from "../../foundation/validation/types.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
 
 /** The options of {@link simulateAssetPaths}. */
 export interface SimulateAssetPathsOptions extends AssetStepOptions {
@@ -71,7 +72,7 @@ export const assetPathSimulation: Simulation<
   },
 
   merge({ paths, start, steps, horizon }) {
-    const values = new Float64Array(paths * start.length * (steps + 1));
+    const values = allocateFloats(paths * start.length * (steps + 1), "the asset values");
     const times = Array.from({ length: steps + 1 }, (_, step) => (horizon * step) / steps);
     const line = (): string =>
       `AssetPaths (${formatNumber(paths)} paths, ${formatNumber(start.length)} firms, ${steps} steps)`;

@@ -7,6 +7,7 @@ import { blindSpots, rareLossesOf, type RareLoss } from "../../engine/sampler/ra
 import { drawLoss, emptySeverity, largestLoss, setSeverity, type Severity } from "../../parts/severity/severity.js";
 import { checkOptional, labelOf } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { checkWalk, tuneWalk, type AssetStepOptions, type AssetWalk, type ModelledWalk } from "./assetWalk.js";
 import { AssetWalker } from "./assetWalker.js";
 import { obligorsOf, type MertonPortfolioOptions } from "./firms.js";
@@ -101,7 +102,7 @@ export const firmLossSimulation: Simulation<SimulateFirmLossesOptions, Plan, Par
   },
 
   merge({ paths, cushion, severity, firstPassage, rareLosses }) {
-    const [losses, defaults] = [new Float64Array(paths), new Float64Array(cushion.length)];
+    const [losses, defaults] = [allocateFloats(paths, "the losses of the paths"), new Float64Array(cushion.length)];
     const maximumLoss = sum(cushion.map((room, i) => (room < Infinity ? largestLoss(severity, i) : 0)));
     const isKnown = (i: number): boolean => cushion[i] === Infinity || (firstPassage && cushion[i] <= 0);
     return {

@@ -14,6 +14,7 @@ import { sum, tabulate } from "../../foundation/numerics/vectors.js";
 import { labelOf } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { checkCopula } from "../../parts/copula/copula.js";
 import type { Copula } from "../../parts/copula/dependence.js";
 import { factorModel, factorWork } from "../../parts/copula/factorModel.js";
@@ -83,7 +84,7 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
     },
 
     merge({ key, blockSize, paths, book, note, rareLosses, migration }) {
-      const losses = new Float64Array(paths);
+      const losses = allocateFloats(paths, "the losses of the paths");
       return {
         add: (part, firstPath) => losses.set(part, firstPath),
         finish() {

@@ -11,6 +11,7 @@ import { distribution, type SampledLosses } from "../../parts/lossMetrics/distri
 import { sum } from "../../foundation/numerics/vectors.js";
 import { blindSpots } from "../../engine/sampler/rareLosses.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { checkBook, type DownturnOptions } from "./book.js";
 import { type BookDraft, type BookRun, bookRun, draftRun, replayOf } from "./bookRun.js";
 import { plainPaths } from "./paths.js";
@@ -40,7 +41,7 @@ export const lossSimulation: Simulation<SimulateLossesOptions, BookRun, Float64A
   },
 
   merge(plan) {
-    const losses = new Float64Array(plan.paths);
+    const losses = allocateFloats(plan.paths, "the losses of the paths");
     return {
       add: (part, firstPath) => losses.set(part, firstPath),
       finish: () =>

@@ -3,6 +3,7 @@ import { formatLevel, formatNumber } from "../../foundation/display/format.js";
 import { classifyRows, indices } from "../../foundation/numerics/vectors.js";
 import type { Draws } from "../../foundation/random/draws.js";
 import { InputError } from "../../foundation/validation/errors.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { numberBorrowers } from "../../parts/copula/borrowers.js";
 import { smallestEigenvalue } from "../../parts/copula/correlationMatrix.js";
 import type { Copula } from "../../parts/copula/dependence.js";
@@ -63,7 +64,7 @@ export function persistentModel(
     );
   }
   const [triggers, filter, hazards] = [
-    new Float64Array(first.length * periods),
+    allocateFloats(first.length * periods, "the triggers"),
     new SurvivorFilter(coefficient),
     tape.curves.map(hazardsOf),
   ];

@@ -1,5 +1,6 @@
 import { simulate } from "../../foundation/blocks/runner.js";
 import { blockSizeFor, startRun, type Run, type Simulation } from "../../foundation/blocks/simulation.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { factorModel, factorWork } from "../../parts/copula/factorModel.js";
 import { hazardsOf } from "../../parts/curves/defaultCurve.js";
 import { addPowers } from "../../parts/lossMetrics/powerSums.js";
@@ -98,7 +99,7 @@ export const seasoningSimulation: Simulation<
 
   merge(plan, options) {
     const total = {
-      losses: plan.kept.map(() => new Float64Array(plan.paths)),
+      losses: plan.kept.map(() => allocateFloats(plan.paths, "the losses of the paths at one date")),
       sums: new Float64Array(3 * SERIES * plan.periods),
     };
     return {

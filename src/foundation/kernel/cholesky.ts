@@ -1,6 +1,7 @@
 import { indices } from "../numerics/vectors.js";
 import type { Matrix } from "../validation/types.js";
 import { type Dense, squares } from "./matrices.js";
+import { allocateFloats } from "../validation/allocate.js";
 
 /** Rows A with A A' equal to a symmetric matrix. */
 export interface Root {
@@ -109,7 +110,7 @@ export function cholesky(matrix: Matrix, shift = 0, a = choleskyRoom(matrix.leng
     }
   }
   // A copy lets the workspace go.
-  const all = new Float64Array(size * rank - (rank * (rank - 1)) / 2);
+  const all = allocateFloats(size * rank - (rank * (rank - 1)) / 2, "the factor of a matrix");
   let end = 0;
   const rows = Array.from(order, (_, k) => {
     const row = all.subarray(end, (end += Math.min(k + 1, rank)));

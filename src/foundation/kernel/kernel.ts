@@ -1,6 +1,7 @@
 import type { Records } from "./addresses.js";
 import { KERNEL_BASE64 } from "./binary.js";
 import { type Fields, type Imports, LAYOUTS, type Loops, NEEDS } from "./bindings.js";
+import { allocate } from "../validation/allocate.js";
 
 export type Loop = keyof Loops;
 
@@ -23,6 +24,8 @@ declare const WebAssembly: {
 };
 
 const PAGE = 65536;
+const WORKING_MEMORY = "the working arrays";
+const LIMITS = "WebAssembly holds at most 4 GB, and reserves about 10 GB of address space, which ulimit -v may forbid.";
 let compiled: object | undefined;
 
 /** The compiled kernel. It throws where there is no WebAssembly. */
@@ -72,7 +75,8 @@ export class KernelMemory {
 
   /** Growing costs a garbage collection, so it starts with room for a small run, and for `bytes` more. */
   constructor(bytes = 0) {
-    this.memory = new WebAssembly.Memory({ initial: 16 + Math.ceil(bytes / PAGE) });
+    const initial = 16 + Math.ceil(bytes / PAGE);
+    this.memory = allocate(initial * PAGE, WORKING_MEMORY, () => new WebAssembly.Memory({ initial }), LIMITS);
   }
 
   /** The address of new room, which is all zeros. */
@@ -80,7 +84,7 @@ export class KernelMemory {
     const address = this.end;
     this.end += 64 * Math.ceil(bytes / 64 + 0.25);
     const pages = Math.ceil((this.end - this.memory.buffer.byteLength) / PAGE);
-    if (pages > 0) this.memory.grow(pages + 63);
+    if (pages > 0) allocate(this.end, WORKING_MEMORY, () => this.memory.grow(pages + 63), LIMITS);
     return address;
   }
 
@@ -103,7 +107,7 @@ export class KernelMemory {
     fieldsOf: (index: number) => Fields[Name],
   ): Records<Name> {
     const { size, fields } = LAYOUTS[name];
-    const view = new DataView(new ArrayBuffer(size * count));
+    const view = allocate(size * count, WORKING_MEMORY, () => new DataView(new ArrayBuffer(size * count)));
     const bytes = new Uint8Array(view.buffer);
     for (let index = 0; index < count; index++) {
       const record: Record<string, unknown> = fieldsOf(index);

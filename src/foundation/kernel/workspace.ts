@@ -1,5 +1,6 @@
 import type { Loops } from "./bindings.js";
 import { KernelMemory, kernelRuns } from "./kernel.js";
+import { allocateFloats } from "../validation/allocate.js";
 
 const ALGEBRA = ["dot", "finishColumn", "addScaled", "addShifts", "rotate", "multiply", "subtractSquare"] as const;
 
@@ -63,7 +64,7 @@ const SMALL = 5000;
 /** Room for `length` numbers, all 0. Only simulation needs WebAssembly, so where there is none the loops are plain. */
 export function workspace(length: number): Workspace {
   if (length < SMALL || !kernelRuns()) {
-    const data = new Float64Array(length);
+    const data = allocateFloats(length, "a matrix or a distribution");
     return { data, base: 0, loops: plainLoops(data) };
   }
   const memory = new KernelMemory(8 * length);

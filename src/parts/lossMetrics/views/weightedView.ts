@@ -1,3 +1,4 @@
+import { allocate } from "../../../foundation/validation/allocate.js";
 import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
 import { extent, indices, sum } from "../../../foundation/numerics/vectors.js";
 import type { WeightedLosses } from "../distribution.js";
@@ -27,7 +28,8 @@ interface Weighed extends WeightedLosses {
 export function weighed(input: WeightedLosses): Weighed {
   const { strata, maximumLoss } = input;
   const losses = input.losses instanceof Float64Array ? input.losses : Float64Array.from(input.losses);
-  const [n, weights] = [losses.length, input.logWeights.map(Math.exp)];
+  const n = losses.length;
+  const weights = allocate(8 * n, "the weights of the paths", () => input.logWeights.map(Math.exp));
 
   /** A bound on the probability of a gap above `loss` that no path hit, by the weight of the paths just below it. */
   const unseenAbove = (loss: number): number => {
@@ -52,7 +54,7 @@ export function weighed(input: WeightedLosses): Weighed {
 /** The interval holds every loss at which the tail probability's own interval holds 1 - level. */
 export function weightedVar({ losses, weights, probability, minimumLoss = 0 }: Weighed, level: number): Estimate {
   const n = losses.length;
-  const sorted = losses.slice().sort();
+  const sorted = allocate(8 * n, "a sorted copy of the losses", () => losses.slice()).sort();
   const share = 1 - level + Number.EPSILON;
   const tails = new Map<number, Estimate>();
   const firstWithin = (read: (tail: Estimate) => number): number =>

@@ -3,6 +3,7 @@ import { displayedAsTable, type Rows } from "../../../foundation/display/table.j
 import { greatestProfit } from "../../../foundation/numerics/linear/transport.js";
 import { dot, sum } from "../../../foundation/numerics/vectors.js";
 import { InputError } from "../../../foundation/validation/errors.js";
+import { allocateFloats } from "../../../foundation/validation/allocate.js";
 import { estimate, estimateWriter } from "../../../parts/lossMetrics/estimate.js";
 import { pathCount } from "../cube.js";
 import { FEWEST_PATHS } from "../fewPaths.js";
@@ -37,7 +38,10 @@ export function extremesOf(
   // Each path is a unit of supply, and each date demands the paths that default in its step.
   const pds = stepProbabilities(counterparty, cube.times);
   const demands = pds.map((pd) => pd * paths);
-  const [losses, totals] = [new Float64Array(paths * (dates + 1)), new Float64Array(dates)];
+  const [losses, totals] = [
+    allocateFloats(paths * (dates + 1), "the losses by path and date"),
+    new Float64Array(dates),
+  ];
   cube.values.forEach((path, i) => {
     for (let j = 0; j < dates; j++) totals[j] += losses[i * (dates + 1) + j] = factors[j] * Math.max(0, path[j]);
   });
