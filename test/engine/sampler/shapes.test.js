@@ -25,14 +25,14 @@ const shareOf = (i) => (i % 97 === 3 ? 1 : i % 97 === 4 ? 0 : 0.2 + 0.3 * frac(i
 const scaled = (rows) => rows.map((row, i) => row.map((w) => w * Math.sqrt(shareOf(i) / dot(row, row))));
 const denseRows = (size, width) =>
   scaled(range(size, (i) => range(width, (f) => frac((i + 1) * Math.sqrt(f + Math.PI)) - 0.3)));
-/** A country, an industry, and a third term of either sign. */
-const sparseRows = (size) =>
+/** A country, an industry, and a third term of either sign. The last two are multiplied by `minor`. */
+const sparseRows = (size, minor) =>
   scaled(
     range(size, (i) => {
       const row = new Array(30).fill(0);
       row[i % 3] = i % 11 ? 1 : -1;
-      row[3 + ((i * 7) % 13)] = 0.3 + frac(i * Math.SQRT2);
-      row[16 + ((i * 5) % 14)] = frac(i * Math.LN2) - 0.5;
+      row[3 + ((i * 7) % 13)] = minor * (0.3 + frac(i * Math.SQRT2));
+      row[16 + ((i * 5) % 14)] = minor * (frac(i * Math.LN2) - 0.5);
       return row;
     }),
   );
@@ -43,7 +43,7 @@ const twins = denseRows(40, 5).map((row) => row.map((w) => w / (Math.hypot(...ro
 // The way of drawing that each must reach, its dependence, and the correlation of two names.
 const BOOKS = {
   single: ["single", ...byLoadings(range(300, (i) => [(i % 5 ? 1 : -1) * Math.sqrt(shareOf(i))]))],
-  dense: ["dense", ...byLoadings(denseRows(300, 3))],
+  dense: ["dense", ...byLoadings(denseRows(300, 5))],
   // An even width leaves half a pair over, and this size a part of a group of names.
   ...Object.fromEntries(
     [9, 12].map((width) => [
@@ -51,8 +51,11 @@ const BOOKS = {
       ["screened", ...byLoadings(denseRows(203, width).map((row) => row.map((w) => 0.95 * w)))],
     ]),
   ),
-  sparse: ["sparse", ...byLoadings(sparseRows(600))],
+  sparse: ["sparse", ...byLoadings(sparseRows(2000, 0.1))],
+  "sparse screened": ["sparse screened", ...byLoadings(sparseRows(600, 1))],
   "full matrix": ["single", ...byMatrix(101, (i, j) => (-1) ** (i + j) * (0.2 + 0.5 * 0.9 ** Math.abs(i - j)))],
+  // This one is large enough for MatrixSampler.
+  "large matrix": ["single", ...byMatrix(230, (i, j) => (-1) ** (i + j) * (0.2 + 0.5 * 0.9 ** Math.abs(i - j)))],
   "singular matrix": ["single", ...byMatrix(75, (i, j) => dot(twins[i % 40], twins[j % 40]))],
 };
 
