@@ -45,7 +45,7 @@ export interface ContractSensitivities {
 const POINT = 0.01;
 
 /** A delta from two prices of a basket needs their mean payments to more digits than one price does. */
-const EFFORT: Effort = { ...PRICE_EFFORT, payment: { order: 3, halvings: 5, tolerance: 1e-7 } };
+const EFFORT: Effort = { ...PRICE_EFFORT, payment: { order: 3, halvings: 5, tolerance: 1e-6 } };
 
 /** What moves a contract's legs. */
 interface Moves {

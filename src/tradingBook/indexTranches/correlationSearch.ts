@@ -85,6 +85,7 @@ export function rootsOf(mismatch: Mismatch): Roots {
     const turn = turnNear(exact, j, -side);
     if (side * exact(turn) > tolerance) return;
     if (side * exact(turn) >= -tolerance) return void (sign === 0 || angles.push(turn));
+    if (sign === 0 && Math.abs(turn - ANGLES[j]) < STEP / 100) return;
     // One of the two is this angle itself, if the mismatch is none there.
     const ends = [ANGLES[Math.max(0, j - 1)], ANGLES[Math.min(INTERVALS, j + 1)]];
     for (const end of ends.filter((each) => sign !== 0 || (each - turn) * (ANGLES[j] - turn) < 0))

@@ -84,6 +84,13 @@ export class DefaultEffects {
     }
   }
 
+  private findEffects(): void {
+    const { payoff } = this;
+    if (payoff.enumerated) return payoff.treeFor(this.count, this.cushion, this.width).effects(payoff.pd, this.effect);
+    this.forward();
+    this.backward();
+  }
+
   /**
    * The change in the expected payoff, in money, if one member of a cohort goes from its lower PDs to its upper ones, and
    * if it goes from its own to certain default. The first are the entries from 0, and the second follow. `slack` is a
@@ -102,8 +109,7 @@ export class DefaultEffects {
       payoff.load(pds, node, count);
       const crossing = Math.min(1, across(cushion) + across(cushion + width));
       if (weights[node] * crossing > slack) {
-        this.forward();
-        this.backward();
+        this.findEffects();
       } else if (payoff.mean >= cushion && payoff.mean < cushion + width) effect.set(steps);
       else if (payoff.mean < cushion && pds.falling && after[node] * crossing <= slack) break;
       else continue;

@@ -86,7 +86,9 @@ export function excessOver({ spread, upfront = 0 }: IndexQuote, legs: Legs): num
 /** Refuses a quote that lies outside the range which some quoted legs give. It is the upfront's, if there is one. */
 export function refuseQuote(quote: IndexQuote, field: string, legs: readonly Legs[], hint: string): never {
   const key = quote.upfront === undefined ? "spread" : "upfront";
-  const range = extent(legs.map((each) => (key === "spread" ? parSpreadOf(each) : valueOf(each, quote.spread))));
+  const range = extent(
+    legs.map((each) => (key === "spread" ? Math.max(0, parSpreadOf(each)) : valueOf(each, quote.spread))),
+  );
   const [from, to] = range.map((end) => Number(end.toPrecision(6)));
   return refuse(`${field}.${key}`, from === to ? String(from) : `from ${from} to ${to}`, quote[key], hint);
 }

@@ -1,7 +1,7 @@
 import { commonUnit } from "../../../engine/convolution/grid.js";
-import { dot, sum } from "../../../foundation/numerics/vectors.js";
+import { dot, extent, sum } from "../../../foundation/numerics/vectors.js";
 import type { NameCohorts } from "./nameCohorts.js";
-import { type Layer, PoolPayoff } from "./poolPayoff.js";
+import { type Layer, PoolPayoff, type SumMethod } from "./poolPayoff.js";
 
 /** What is left of a pooled contract at some time. */
 export interface PoolState {
@@ -36,7 +36,7 @@ export class PoolSum {
   /** The layer's width is infinite if the sum cannot exhaust it. */
   private readonly layer: Layer;
   private readonly total: number;
-  private readonly unit: number;
+  private readonly method: SumMethod;
   private readonly whole: PoolPayoff;
 
   /** `points` is names times grid points, for amounts with no common unit. */
@@ -60,8 +60,10 @@ export class PoolSum {
         total / names / Math.max(2, Math.min(POINTS_PER_NAME, 2000 / names)),
         top / Math.max(64, points / names),
       ) || 1;
-    this.unit = commonUnit(amount, spacing / 2) ?? spacing;
-    this.whole = new PoolPayoff(cohorts.count, amount, this.unit, this.layer);
+    const unit = commonUnit(amount, spacing / 2) ?? spacing;
+    const enumerated = 2 ** names <= Math.min(points, (names * top) / unit);
+    this.method = { unit: enumerated ? extent(amount)[1] : unit, enumerated };
+    this.whole = new PoolPayoff(cohorts.count, amount, this.method, this.layer);
   }
 
   /** Under one copula, for what is left of the layer. */
@@ -76,7 +78,7 @@ export class PoolSum {
    * same at both correlations, so it is also the difference of two that have no top. The smaller pair loses fewer digits.
    */
   splitTerms(maturity: number): LayerTerm[] {
-    const { cohorts, amount, unit, total } = this;
+    const { cohorts, amount, method, total } = this;
     const pays = this.kind !== "recoveries";
     const { cushion, width } = this.layer;
     if (width === 0) return [];
@@ -89,7 +91,7 @@ export class PoolSum {
     const senior = cushion > total - survived;
     return [cushion, cushion + width].map((point, side) => {
       const layer = senior ? { cushion: point, width: Infinity } : { cushion: 0, width: point };
-      const payoff = new PoolPayoff(cohorts.count, amount, unit, layer);
+      const payoff = new PoolPayoff(cohorts.count, amount, method, layer);
       return { payoff, layer, scale: senior === (side === 0) ? 1 : -1, pays, end: side === 0 ? lower : upper };
     });
   }

@@ -3,11 +3,18 @@ import { CappedSum } from "../../../engine/convolution/sums/cappedSum.js";
 import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
 import { dot, extent } from "../../../foundation/numerics/vectors.js";
 import type { ConditionalPds } from "./conditionalPds.js";
+import { OutcomeTree } from "./outcomeTree.js";
 
 /** The part of a sum that lies above `cushion`, up to `width` of it. */
 export interface Layer {
   readonly cushion: number;
   readonly width: number;
+}
+
+/** How a sum is held: in multiples of `unit` on a grid, or outcome by outcome. */
+export interface SumMethod {
+  readonly unit: number;
+  readonly enumerated: boolean;
 }
 
 const NEGLIGIBLE = 1e-16;
@@ -17,7 +24,10 @@ const NEGLIGIBLE = 1e-16;
  * factor the names are independent, so the sum's distribution is a convolution, needed only up to the layer's top.
  */
 export class PoolPayoff {
+  readonly unit: number;
+  readonly enumerated: boolean;
   readonly sum: CappedSum;
+  private tree?: OutcomeTree;
   /** Each cohort's amount, in units. */
   readonly steps: Float64Array;
   readonly longest: number;
@@ -34,12 +44,8 @@ export class PoolPayoff {
    * `layer` is the most that will be asked for. One of infinite width pays the sum's mean less what lies below the
    * cushion, which needs only a short grid.
    */
-  constructor(
-    count: Float64Array,
-    amount: Float64Array,
-    readonly unit: number,
-    { cushion, width }: Layer,
-  ) {
+  constructor(count: Float64Array, amount: Float64Array, { unit, enumerated }: SumMethod, { cushion, width }: Layer) {
+    [this.unit, this.enumerated] = [unit, enumerated];
     this.steps = amount.map((each) => snapped(each / unit));
     this.longest = Math.ceil(extent(this.steps)[1]);
     this.largest = count.indexOf(extent(count)[1]);
@@ -88,6 +94,12 @@ export class PoolPayoff {
     while (queued > 0) sum.add(1, waiting[--queued]);
   }
 
+  treeFor(alive: Float64Array, cushion: number, width: number): OutcomeTree {
+    const { tree } = this;
+    if (tree?.alive === alive && tree.cushion === cushion && tree.width === width) return tree;
+    return (this.tree = new OutcomeTree(this.steps, alive, cushion, width));
+  }
+
   /** At the loaded node, in units, and good to `slack`. */
   private payoff(alive: Float64Array, cushion: number, width: number, slack: number): number {
     const { mean, sum } = this;
@@ -95,6 +107,7 @@ export class PoolPayoff {
     const stray = cushion === 0 ? 0 : this.strayBeyond(Math.abs(cushion - mean));
     if (stray <= slack && stray + this.strayBeyond(Math.abs(cushion + width - mean)) <= slack)
       return Math.max(0, Math.min(width, mean - cushion));
+    if (this.enumerated) return this.treeFor(alive, cushion, width).expected(this.pd);
     this.convolve(alive);
     const { mass, low, high } = sum;
     let total = 0;
