@@ -308,6 +308,42 @@ def credit_loss(job):
     return run
 
 
+def index_tranches(job):
+    """The textbook recursion in float64, on 20 dates and 60 Hermite nodes. Each base tranche is found once, up to its top."""
+    dates, hazards, step = np.arange(1, 21) / 4, np.array(job["hazards"]), 0.6 / len(job["hazards"])
+    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
+    weights /= weights.sum()
+    # NumPy has no normal CDF, so it is a table on an even grid.
+    table = np.array([NormalDist().cdf(x) for x in np.linspace(-10, 10, 20_001)])
+    rises = np.append(np.diff(table), 0)
+    thresholds = normal_quantile(-np.expm1(-np.outer(hazards, dates)))
+    ends, middles = np.exp(-job["rate"] * dates), np.exp(-job["rate"] * (dates - 0.125))
+
+    def base_loss(detachment, correlation):
+        states = int(np.ceil(detachment / step))
+        mass = np.zeros((states, len(dates) * len(nodes)))
+        mass[0] = 1
+        for threshold in thresholds:
+            score = (threshold[:, None] - np.sqrt(correlation) * nodes).ravel() / np.sqrt(1 - correlation)
+            place = np.clip(1000 * (score + 10), 0, 20_000)
+            cell = place.astype(int)
+            moved = mass * (table[cell] + (place - cell) * rises[cell])
+            mass -= moved
+            mass[1:] += moved[:-1]
+        return detachment - ((detachment - step * np.arange(states)) @ mass).reshape(len(dates), -1) @ weights
+
+    def run():
+        bases = [0 * dates] + [base_loss(*pair) for pair in zip(job["detachments"], job["correlations"])]
+        upfronts = []
+        for quote, lower, upper in zip(job["slices"], bases, bases[1:]):
+            lost = (upper - lower) / (quote["detachment"] - quote["attachment"])
+            paid = np.diff(lost, prepend=0) @ middles
+            upfronts.append(paid - quote["spread"] * (0.25 * (1 - lost) @ ends + 0.125 * paid))
+        return np.array(upfronts)
+
+    return run
+
+
 job = json.load(sys.stdin)
 run = globals()[job["model"]](job)
 seconds = []

@@ -8,8 +8,19 @@ import * as scale from "./sections/scale.js";
 import * as startUp from "./sections/startUp.js";
 import * as tail from "./sections/tail.js";
 import * as throughTime from "./sections/throughTime.js";
+import * as tranches from "./sections/tranches.js";
 
-const sections = { ...portfolio, ...tail, ...throughTime, ...cubes, ...provisions, ...scale, ...startUp, ...files };
+const sections = {
+  ...portfolio,
+  ...tail,
+  ...throughTime,
+  ...tranches,
+  ...cubes,
+  ...provisions,
+  ...scale,
+  ...startUp,
+  ...files,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
 const unknown = wanted.find((name) => !Object.hasOwn(sections, name));
 if (unknown) {

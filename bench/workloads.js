@@ -1,5 +1,5 @@
 // The benchmark's books. baseline.py receives them from here, so both sides run the very same numbers.
-import { defaultCurve, gaussianCopula, loanBalances, studentCopula, transitionMatrix } from "obligor";
+import { defaultCurve, flatHazard, gaussianCopula, loanBalances, studentCopula, transitionMatrix } from "obligor";
 import { range } from "../docs/examples/books.js";
 import { GRADES, published } from "../test/parts/ratings/published.js";
 
@@ -151,5 +151,22 @@ export function mortgageBook(size = 100_000) {
     transitions: transitionMatrix(published("creditmetrics")),
     correlation: 0.1,
     scenarios,
+  };
+}
+
+/** 125 names, and five tranches on base correlation. */
+export function indexWorkload() {
+  const names = range(125, (i) => ({ id: `N${i}`, curve: flatHazard(0.002 * 15 ** spread(i)), recovery: 0.4 }));
+  const detachments = [0.03, 0.07, 0.1, 0.15, 0.3];
+  return {
+    names,
+    pool: names.map(({ id }) => ({ id, notional: 1e6 })),
+    discount: 0.03,
+    baseCorrelation: { detachments, correlations: [0.15, 0.26, 0.33, 0.43, 0.65] },
+    slices: detachments.map((detachment, j) => ({
+      attachment: detachments[j - 1] ?? 0,
+      detachment,
+      spread: j === 0 ? 0.05 : 0.01,
+    })),
   };
 }
