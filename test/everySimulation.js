@@ -47,6 +47,11 @@ export const EVERY_SIMULATION = Object.entries({
     level: 0.99,
     groups: range(50, (i) => i % 3),
   },
+  riskSensitivities: {
+    ...book,
+    losses: obligor.importanceSampleLosses({ ...tuned, rng: obligor.createRng(2) }),
+    level: 0.99,
+  },
   exactLosses: whole,
   exactContributions: { ...whole, level: 0.99 },
   incrementalRisk: { ...book, rows: [0, 3], level: 0.99, paths: 5001 },

@@ -1,12 +1,12 @@
+import type { BookCohorts } from "../../engine/book/cohorts.js";
 import { bivariateNormal } from "../../foundation/numerics/special/bivariateNormal.js";
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { extent, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { type Book, checkBook, type DownturnOptions } from "../portfolio/book.js";
-import type { BookCohorts } from "../portfolio/cohorts.js";
 import { checkNumber, LEVEL } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import { type Book, checkBook, type DownturnOptions } from "../portfolio/book.js";
 import { type OneFactorBook, oneFactorBook, oneFactorCohorts } from "./oneFactorBook.js";
 
 /** The options of {@link asrfValueAtRisk} and {@link asrfExpectedShortfall}. */

@@ -1,3 +1,4 @@
+import { adaptiveFactorRule } from "../../engine/convolution/adaptiveFactorRule.js";
 import { ConditionalBook, SMALL_BOOK } from "../../engine/convolution/conditionalBook.js";
 import { factorRule } from "../../engine/convolution/factorRule.js";
 import { Grid } from "../../engine/convolution/grid.js";
@@ -14,9 +15,12 @@ import { addInto, sum } from "../../foundation/numerics/vectors.js";
 import { checkNumber, checkOptional, POSITIVE, refuse, rowField } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
+import { customPd } from "../../parts/copula/custom/conditionalPd.js";
 import { type DiscreteLosses, distribution } from "../../parts/lossMetrics/distribution.js";
-import { type Book, checkBook, type DownturnOptions } from "../portfolio/book.js";
+import { type Book, checkAnyBook, type DownturnOptions } from "../portfolio/book.js";
 import { withIndependentLgd } from "../portfolio/downturn.js";
+import { modelled } from "../portfolio/modelledBook.js";
+import { withInputNotes } from "../portfolio/plainRun.js";
 import { type OneFactorBook, oneFactorBook } from "./oneFactorBook.js";
 
 /** The options of {@link exactLosses}. */
@@ -50,11 +54,13 @@ export interface ExactPlan extends Run, QuadratureRule {
   readonly grid: GridChoice;
   /** How many finer grids the check of the answer may ask for. */
   readonly passes: number;
+  /** On the input. */
+  readonly notes: readonly string[];
 }
 
 export function draftExact(options: ExactLossesOptions, caller: string): ExactDraft {
   const { portfolio, lossUnit, onProgress } = options;
-  const book = withIndependentLgd(checkBook(options), caller, INSTEAD);
+  const book = withIndependentLgd(checkAnyBook(options), caller, INSTEAD);
   if (lossUnit !== undefined) checkNumber(lossUnit, POSITIVE, "lossUnit");
   checkOptional(onProgress, "function", "onProgress");
   const random = book.severity.random.findIndex((parts, i) => parts?.ead && book.pd[i] > 0);
@@ -71,8 +77,10 @@ export function conditionalBookOf(
   { model, threshold, loading, severity, pd }: OneFactorBook,
   top?: number,
 ): ConditionalBook {
-  const rows = { threshold, loading, residual: model.residual, severity };
-  return new ConditionalBook(likeRisks(rows, rowsByBorrower(model.borrower, pd)), top);
+  const [{ custom, residual }, factors] = [model, new Float64Array(1)];
+  const rows = { threshold, loading, residual, severity, marks: custom?.rows };
+  const given = custom && ((row: number, z: number): number => customPd(custom, row, pd[row], factors.fill(z)));
+  return new ConditionalBook(likeRisks(rows, rowsByBorrower(model.borrower, pd)), top, given);
 }
 
 function checkLossUnit(given: ConditionalBook, { lossUnit, caller }: ExactDraft, nodes: number): void {
@@ -86,14 +94,21 @@ function checkLossUnit(given: ConditionalBook, { lossUnit, caller }: ExactDraft,
   throw new InputError(`${caller} would take too long for ${size}. Give a larger lossUnit, or none.`);
 }
 
-export function planExact(draft: ExactDraft): ExactPlan {
-  const book = oneFactorBook(draft, draft.caller, INSTEAD);
-  const given = conditionalBookOf(book);
-  const states = given.risks.flatMap(({ members, slope, states }) =>
+function ruleFor({ model: { custom }, pd }: OneFactorBook, { risks }: ConditionalBook): QuadratureRule {
+  if (custom) return adaptiveFactorRule((z) => pd.map((p, row) => customPd(custom, row, p, Float64Array.of(z))), pd);
+  const states = risks.flatMap(({ members, slope, states }) =>
     states.map(({ intercept }) => [members.length, slope, intercept]),
   );
   const [count, slope, intercept] = [0, 1, 2].map((j) => states.map((state) => state[j]));
-  const rule = factorRule({ count, slope, intercepts: [intercept] });
+  return factorRule({ count, slope, intercepts: [intercept] });
+}
+
+export function planExact(draft: ExactDraft): ExactPlan {
+  const isCustom = draft.copula.kind === "factor" && draft.copula.factors === 1;
+  const custom = isCustom ? modelled(draft) : undefined;
+  const book = custom ? { ...custom, loading: custom.model.loading } : oneFactorBook(draft, draft.caller, INSTEAD);
+  const given = conditionalBookOf(book);
+  const rule = ruleFor(book, given);
   checkLossUnit(given, draft, rule.nodes.length);
   const passWork = rule.nodes.length * (Math.min(given.risks.length, SMALL_BOOK) + 20) * FINER_STEPS;
   return {
@@ -101,6 +116,7 @@ export function planExact(draft: ExactDraft): ExactPlan {
     book,
     grid: chooseGrid(given, draft.lossUnit),
     passes: draft.lossUnit !== undefined ? 0 : Math.max(2, Math.min(12, Math.floor(REFINING_WORK / passWork))),
+    notes: draft.notes,
     key: [],
     paths: rule.nodes.length,
     blockSize: 8,
@@ -171,7 +187,9 @@ export function distributionMerger(plan: ExactPlan, levels = CHECKED_LEVELS): Me
       const whole = sum(book.severity.fixed);
       const most = grid.perOctave === Infinity ? Math.ceil(snapped(whole / grid.unit)) * grid.unit : whole;
       const limits = { tolerance: TOLERANCE, smallestTail: SMALLEST_TAIL, steps: FINER_STEPS };
-      return distribution(checked(found, { ...limits, sure: book.sure, most, noLoss, upTo, passes }, levels));
+      return distribution(
+        withInputNotes(plan, checked(found, { ...limits, sure: book.sure, most, noLoss, upTo, passes }, levels)),
+      );
     },
   };
 }

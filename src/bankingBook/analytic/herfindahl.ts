@@ -2,7 +2,7 @@ import { sum } from "../../foundation/numerics/vectors.js";
 import { refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { numberBorrowers } from "../../parts/copula/borrowers.js";
-import { checkCopula } from "../../parts/copula/copula.js";
+import { checkAnyCopula } from "../../parts/copula/copula.js";
 import { checkExposure } from "../../parts/severity/checks.js";
 import { exposureMoments } from "../../parts/severity/severity.js";
 import { checkLgdModel, checkPortfolio, type DownturnOptions } from "../portfolio/book.js";
@@ -12,11 +12,12 @@ function indexOf(options: Omit<DownturnOptions, "copula"> & Partial<DownturnOpti
   checkLgdModel(options.lgdModel);
   checkPortfolio(options.portfolio);
   const rows = Array.from(options.portfolio, (obligor) => {
-    const ead = checkExposure(obligor.ead, (key) => key);
+    const ead = checkExposure(obligor.ead, (key) => key, true);
     return typeof ead === "number" ? ead : exposureMoments(ead)[0];
   });
   const { portfolio, copula } = options;
-  const borrower = copula?.borrowers && numberBorrowers(checkCopula(copula, portfolio.length, "portfolio").borrowers);
+  const borrower =
+    copula?.borrowers && numberBorrowers(checkAnyCopula(copula, portfolio.length, "portfolio").borrowers);
   const exposures = new Float64Array(rows.length);
   rows.forEach((exposure, i) => (exposures[borrower ? borrower[i] : i] += exposure));
   const total = sum(exposures);

@@ -1,8 +1,9 @@
-import { oneFactorLoadings, refuseCopula } from "../../parts/copula/oneFactor.js";
+import { type BookCohorts, meanLossCohorts } from "../../engine/book/cohorts.js";
+import type { ModelledBook } from "../../engine/book/modelledBook.js";
 import { where } from "../../foundation/numerics/vectors.js";
+import { oneFactorLoadings, refuseCopula } from "../../parts/copula/oneFactor.js";
 import type { Book } from "../portfolio/book.js";
-import { type BookCohorts, meanLossCohorts } from "../portfolio/cohorts.js";
-import { modelled, type ModelledBook } from "../portfolio/modelledBook.js";
+import { modelled } from "../portfolio/modelledBook.js";
 
 /** A book on one Gaussian factor. `loading` is each row's signed loading on it. */
 export interface OneFactorBook extends ModelledBook {

@@ -7,3 +7,7 @@ export type { Contribution, GroupedContributions, RiskContributions } from "./re
 export { riskContributions, type RiskContributionsOptions } from "./riskContributions.js";
 export { exactContributions, type ExactContributionsOptions } from "./exactContributions.js";
 export { migrationContributions, type MigrationContributionsOptions } from "./migrationContributions.js";
+
+export type { GroupOptions } from "./labels.js";
+export { riskSensitivities, type RiskSensitivitiesOptions } from "./riskSensitivities.js";
+export type { RiskSensitivities, Sensitivity } from "./sensitivities.js";

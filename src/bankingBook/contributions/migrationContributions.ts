@@ -1,82 +1,92 @@
+import { refuseReplay, replayRunner } from "../../engine/attribution/replay.js";
+import type { RatedHoldings } from "../../engine/book/modelledBook.js";
+import { ratedBook, steppedBook } from "../../engine/book/ratedBook.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation } from "../../foundation/blocks/simulation.js";
-import { indices, tabulate } from "../../foundation/numerics/vectors.js";
+import { tabulate } from "../../foundation/numerics/vectors.js";
 import { checkNumber, checkOptional, LEVEL, refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { checkCopula } from "../../parts/copula/copula.js";
+import { checkAnyCopula } from "../../parts/copula/copula.js";
 import type { Copula } from "../../parts/copula/dependence.js";
-import { factorModel } from "../../parts/copula/factorModel.js";
-import type { LossDistribution, SampledLosses } from "../../parts/lossMetrics/distribution.js";
+import type { LossDistribution, SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import { revived } from "../../parts/lossMetrics/views/checkLosses.js";
-import { migrationPaths, type RatedBook } from "../migration/migrationPaths.js";
-import { checkPositions, lossRange, type MigrationBookOptions, type RatedHoldings } from "../migration/positions.js";
+import {
+  checkPositions,
+  expectedPositionLosses,
+  lossRange,
+  type MigrationBookOptions,
+} from "../migration/positions.js";
 import { migrationHash, type MigrationReplay } from "../migration/simulateMigrationLosses.js";
-import { observedShares } from "./pathShares.js";
-import { planReplay, refuseReplay, replayMerger, type ReplayPlan, replayRunner } from "./replay.js";
+import { type GroupOptions, labelsOf, type RowLabels } from "./labels.js";
 import type { GroupedContributions, RiskContributions } from "./result.js";
 import type { RiskContributionsOptions } from "./riskContributions.js";
-import { type Roster, rosterOf } from "./roster.js";
+import { contributionsMerger, type ContributionsPlan, planContributions } from "./simulatedResult.js";
 
 /** The options of {@link migrationContributions}. */
 export interface MigrationContributionsOptions
-  extends MigrationBookOptions, Pick<RiskContributionsOptions, "level" | "groups" | "onProgress"> {
+  extends MigrationBookOptions, GroupOptions, Pick<RiskContributionsOptions, "level" | "onProgress"> {
   /** The one that was simulated. */
   readonly copula: Copula;
   /** What {@link simulateMigrationLosses} returned for these positions, transitions and copula. */
   readonly losses: LossDistribution;
 }
 
-const SUBJECT = "set of positions, transitions and copula";
+const INPUTS = "set of positions, transitions and copula";
 
 interface Draft {
   readonly holdings: RatedHoldings;
   readonly copula: Copula;
-  readonly losses: SampledLosses;
+  readonly losses: SampledLosses | WeightedLosses;
   readonly level: number;
-  readonly roster: Roster;
+  readonly labels: RowLabels;
 }
-
-type Plan = ReplayPlan & { readonly book: RatedBook };
 
 export const migrationContributionSimulation: Simulation<
   MigrationContributionsOptions,
-  Plan,
+  ContributionsPlan,
   Float64Array,
   RiskContributions,
   Draft
 > = {
   plan(options) {
-    const keys = ["positions", "transitions", "copula", "losses", "level", "groups", "onProgress"];
+    const keys = ["positions", "transitions", "copula", "losses", "level", "groups", "groupings", "onProgress"];
     checkKeys(options, keys, "migrationContributions");
     checkOptional(options.onProgress, "function", "onProgress");
     const [level, holdings] = [checkNumber(options.level, LEVEL, "level"), checkPositions(options)];
-    const copula = checkCopula(options.copula, holdings.grade.length, "positions");
+    const copula = checkAnyCopula(options.copula, holdings.grade.length, "positions");
     const losses = revived(options.losses) as SampledLosses;
     const replay = losses?.replay as MigrationReplay | undefined;
     if (!replay?.migration) refuse("losses", "the result of simulateMigrationLosses", losses);
-    if (replay.migration !== migrationHash(holdings, copula)) refuseReplay(SUBJECT);
+    if (replay.migration !== migrationHash(holdings, copula)) refuseReplay(INPUTS);
     return {
       holdings,
       copula,
       losses: { ...losses },
       level,
-      roster: rosterOf(options.positions, options.groups, "positions"),
+      labels: labelsOf(options.positions, options, "positions"),
     };
   },
 
-  tune({ holdings, copula, losses, level, roster }) {
-    const size = holdings.grade.length;
-    const typical = tabulate(size, (row) => Math.max(...lossRange(holdings, row).map(Math.abs)));
-    const pd = tabulate(size, (row) => holdings.matrix[holdings.grade[row]][holdings.matrix.length - 1]);
-    const known = { roster, pd, rows: indices(size), typical, sureLosses: new Float64Array(size) };
-    const book = { ...holdings, model: factorModel(copula, size) };
-    return { ...planReplay(losses, level, losses.replay as MigrationReplay, known, 0), book };
+  tune(draft) {
+    const rated = ratedBook(draft.holdings, draft.copula);
+    const { matrix, grade, losses, usual } = rated;
+    const [column, ranges] = [
+      (f: (i: number) => number): Float64Array => tabulate(grade.length, f),
+      Array.from(grade, (_, i) => lossRange(rated, i)),
+    ];
+    const facts = {
+      sure: column((i) => losses[i * matrix.length + usual[grade[i]]]),
+      least: column((i) => ranges[i][0]),
+      most: column((i) => ranges[i][1]),
+      typical: column((i) => Math.max(-ranges[i][0], ranges[i][1])),
+      pd: column((i) => matrix[grade[i]][matrix.length - 1]),
+      expectedLoss: expectedPositionLosses(rated),
+    };
+    return planContributions(draft, facts, { book: steppedBook(rated), inputs: INPUTS });
   },
 
-  prepare: (plan) =>
-    replayRunner(plan, { draw: migrationPaths(plan.book), explain: observedShares(plan.tail) }, SUBJECT),
-
-  merge: replayMerger,
+  prepare: (plan) => replayRunner(plan),
+  merge: contributionsMerger,
 };
 
 /** With `groups`, the result has their contributions too. */
@@ -85,7 +95,7 @@ export function migrationContributions(
 ): GroupedContributions;
 /**
  * Each position's Euler contribution to the expected shortfall and the VaR of a migration loss, by groups too. They sum
- * to the totals, and that of a hedge is negative. The tail's paths are drawn again from their seeds.
+ * to the totals, and that of a hedge is negative. The tail's paths are drawn again from their seeds, and each issuer's own move is integrated out.
  *
  * @throws {@link InputError} unless `losses` was simulated from this very book.
  * @example

@@ -1,6 +1,6 @@
 import { formatFixed, formatLevel } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
-import { type Estimate, estimate, estimateWriter } from "../../parts/lossMetrics/estimate.js";
+import { type Estimate, estimate, estimateWriter, rescale } from "../../parts/lossMetrics/estimate.js";
 
 /** One obligor's or one group's part of the risk, in money. */
 export interface Contribution {
@@ -13,6 +13,10 @@ export interface Contribution {
    * of a few large names, the share at any one loss is all or nothing, and can lie far from it.
    */
   readonly valueAtRisk: Estimate;
+  /** Its mean loss over all outcomes. It is exact. */
+  readonly expectedLoss: Estimate;
+  /** Its part of VaR, less its expected loss. */
+  readonly economicCapital: Estimate;
 }
 
 /** Who causes the tail. It logs, and shows in a notebook, as a table of the ten largest. */
@@ -29,7 +33,9 @@ export interface RiskContributions {
   readonly obligors: Contribution[];
   /** If `groups` was given: one for each key, in order of first appearance. */
   readonly groups?: Contribution[];
-  /** Those of the run, if it has any. */
+  /** If `groupings` was given: such a list for each of its names. */
+  readonly groupings?: Record<string, Contribution[]>;
+  /** What you must know before you trust these figures, if anything. */
   readonly notes?: string[];
 }
 
@@ -78,6 +84,17 @@ export function contributionsResult(result: RiskContributions): RiskContribution
   );
 }
 
-export function exactContribution(id: string, toShortfall: number, toValueAtRisk: number): Contribution {
-  return { id, expectedShortfall: estimate(toShortfall), valueAtRisk: estimate(toValueAtRisk) };
+export function contribution(
+  id: string,
+  expectedShortfall: Estimate,
+  valueAtRisk: Estimate,
+  mean: number,
+): Contribution {
+  return {
+    id,
+    expectedShortfall,
+    valueAtRisk,
+    expectedLoss: estimate(mean),
+    economicCapital: rescale(valueAtRisk, 1, -mean),
+  };
 }

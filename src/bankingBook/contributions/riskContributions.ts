@@ -1,115 +1,89 @@
+import type { SumsLayout } from "../../engine/attribution/batchSums.js";
+import { refuseReplay, replayRunner } from "../../engine/attribution/replay.js";
+import { greatestLoss } from "../../engine/book/modelledBook.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
-import type { Proposal } from "../importanceSampling/proposal.js";
-import { subjectOf } from "../importanceSampling/subject.js";
-import { WeightedPaths } from "../importanceSampling/paths/weightedPaths.js";
-import type { LossDistribution, SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
-import { revived } from "../../parts/lossMetrics/views/checkLosses.js";
-import { extent } from "../../foundation/numerics/vectors.js";
-import { type Book, checkBook, type DownturnOptions } from "../portfolio/book.js";
-import { fingerprintsOf, type Replay } from "../portfolio/bookRun.js";
-import { modelled, type ModelledBook } from "../portfolio/modelledBook.js";
-import { plainPaths } from "../portfolio/paths.js";
-import { severityMoments } from "../../parts/severity/severity.js";
+import { hashOf } from "../../foundation/numerics/hash.js";
 import { checkNumber, checkOptional, isObject, LEVEL, refuse, show } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { conditionalShares, reachOfBorrowers } from "./conditionalShares.js";
-import { observedShares } from "./pathShares.js";
-import { planReplay, refuseReplay, replayMerger, type ReplayPlan, replayRunner } from "./replay.js";
-import type { RiskContributions, GroupedContributions } from "./result.js";
-import { type Roster, rosterOf, sureLosses } from "./roster.js";
+import type { LossDistribution, SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
+import { revived } from "../../parts/lossMetrics/views/checkLosses.js";
+import { severityMoments } from "../../parts/severity/severity.js";
+import { type Book, checkAnyBook, PATH_KEYS, type PathOptions, withPathOptions } from "../portfolio/book.js";
+import { fingerprintsOf, type Replay } from "../portfolio/bookRun.js";
+import { expectedLosses } from "../portfolio/expectedLosses.js";
+import { modelled, sureLosses } from "../portfolio/modelledBook.js";
+import { type GroupOptions, labelsOf, type RowLabels } from "./labels.js";
+import type { GroupedContributions, RiskContributions } from "./result.js";
+import { contributionsMerger, type ContributionsPlan, planContributions } from "./simulatedResult.js";
 
 /** The options of {@link riskContributions}. */
-export interface RiskContributionsOptions extends DownturnOptions, Pick<SimulationOptions, "onProgress"> {
+export interface RiskContributionsOptions extends PathOptions, GroupOptions, Pick<SimulationOptions, "onProgress"> {
   /** What {@link simulateLosses} or {@link importanceSampleLosses} returned for this portfolio and copula. */
   readonly losses: LossDistribution;
   /** The confidence level, as a fraction. */
   readonly level: number;
-  /** A key for each obligor, such as its sector. The result then has the groups' contributions too. */
-  readonly groups?: ArrayLike<string | number>;
 }
 
-const SUBJECT = "portfolio and copula";
+const INPUTS = "portfolio and copula";
 
-interface Draft extends Book {
+/** A book, with paths that were drawn from it. */
+export interface SimulatedBook extends Book {
   readonly losses: SampledLosses | WeightedLosses;
-  readonly replay: Replay & { readonly proposal?: Proposal };
   readonly level: number;
-  readonly roster: Roster;
+  readonly labels: RowLabels;
 }
 
-type Plan = ReplayPlan & { readonly book: ModelledBook; readonly proposal?: Proposal };
+/** Validates a book against the paths that are said to come from it. Options that were left out are those of the paths. */
+export function checkSimulatedBook(options: RiskContributionsOptions): SimulatedBook {
+  checkOptional(options.onProgress, "function", "onProgress");
+  const losses = revived(options.losses) as SampledLosses | WeightedLosses;
+  const replay = losses?.replay as Replay | undefined;
+  const level = checkNumber(options.level, LEVEL, "level");
+  const { lgdModel = replay?.lgdModel, wrongWay = replay?.wrongWay, protection = replay?.protection } = options;
+  const hint = losses?.kind === ("exact" as string) ? "Use exactContributions." : "";
+  // Paths of another book must be refused as such, before their options are found not to fit this one.
+  const plain = checkAnyBook({ portfolio: options.portfolio, copula: options.copula, lgdModel });
+  if (!replay?.key) refuse("losses", "the result of simulateLosses or importanceSampleLosses", losses, hint);
+  if (replay.lgdModel && lgdModel !== replay.lgdModel)
+    refuse("lgdModel", `${show(replay.lgdModel)}, as losses was simulated`, lgdModel);
+  const { holdings, dependence } = fingerprintsOf(plain);
+  if (replay.holdings !== holdings || replay.dependence !== dependence || !(replay.blockSize >= 1))
+    refuseReplay(INPUTS);
+  const book = withPathOptions(plain, { portfolio: options.portfolio, wrongWay, protection });
+  if ((book.wrongWay ?? 0) !== (replay.wrongWay ?? 0))
+    refuse("wrongWay", `${replay.wrongWay ?? 0}, as losses was simulated`, wrongWay);
+  if (hashOf(book.protection) !== hashOf(replay.protection))
+    refuse("protection", "that with which losses was simulated", protection);
+  return { ...book, losses: { ...losses }, level, labels: labelsOf(options.portfolio, options, "portfolio") };
+}
+
+export function planBookContributions(draft: SimulatedBook, layout?: Partial<SumsLayout>): ContributionsPlan {
+  const book = modelled(draft);
+  const [sure, { mean }] = [sureLosses(draft, book), severityMoments(book.severity)];
+  const [most, typical] = [sure.slice(), new Float64Array(sure.length)];
+  book.rows.forEach((i, row) => ([most[i], typical[i]] = [greatestLoss(book, row), mean[row]]));
+  const facts = { sure, least: sure, most, typical, pd: draft.pd, expectedLoss: expectedLosses(draft) };
+  return planContributions(draft, facts, { book, inputs: INPUTS, ...layout });
+}
 
 export const contributionSimulation: Simulation<
   RiskContributionsOptions,
-  Plan,
+  ContributionsPlan,
   Float64Array,
   RiskContributions,
-  Draft
+  SimulatedBook
 > = {
   plan(options) {
     if (isObject(options) && "positions" in options)
       throw new InputError("riskContributions takes a portfolio. For positions, use migrationContributions.");
-    checkKeys(
-      options,
-      ["portfolio", "copula", "lgdModel", "losses", "level", "groups", "onProgress"],
-      "riskContributions",
-    );
-    checkOptional(options.onProgress, "function", "onProgress");
-    const losses = revived(options.losses) as SampledLosses | WeightedLosses;
-    const replay = losses?.replay as Draft["replay"] | undefined;
-    const level = checkNumber(options.level, LEVEL, "level");
-    const book = checkBook({ ...options, lgdModel: options.lgdModel ?? replay?.lgdModel });
-    if (!replay?.key)
-      refuse(
-        "losses",
-        "the result of simulateLosses or importanceSampleLosses",
-        losses,
-        losses?.kind === ("exact" as string) ? "Use exactContributions." : "",
-      );
-    if (replay.lgdModel && options.lgdModel && replay.lgdModel !== options.lgdModel)
-      refuse("lgdModel", `${show(replay.lgdModel)}, as losses was simulated`, options.lgdModel);
-    const { holdings, dependence } = fingerprintsOf(book);
-    if (replay.holdings !== holdings || replay.dependence !== dependence || !(replay.blockSize >= 1))
-      refuseReplay(SUBJECT);
-    return {
-      ...book,
-      losses: { ...losses },
-      replay,
-      level,
-      roster: rosterOf(options.portfolio, options.groups, "portfolio"),
-    };
+    checkKeys(options, [...PATH_KEYS, "losses", "level", "groups", "groupings", "onProgress"], "riskContributions");
+    return checkSimulatedBook(options);
   },
-
-  tune(draft) {
-    const { losses, replay, level, roster } = draft;
-    const book = modelled(draft);
-    const known = {
-      roster,
-      rows: book.rows,
-      pd: book.pd,
-      typical: severityMoments(book.severity).mean,
-      sureLosses: sureLosses(draft, book),
-    };
-    const reach = replay.proposal?.smooth ? 0 : Math.max(0, extent(reachOfBorrowers(book))[1]);
-    return { ...planReplay(losses, level, replay, known, reach), book, proposal: replay.proposal };
-  },
-
-  prepare(plan) {
-    const { book, proposal, tail, paths } = plan;
-    if (!proposal)
-      return replayRunner(plan, { draw: plainPaths(book), explain: conditionalShares(book, tail) }, SUBJECT);
-    const sampler = new WeightedPaths(subjectOf(book), proposal);
-    const explain = proposal.smooth ? observedShares(tail) : conditionalShares(book, tail, sampler);
-    return replayRunner(
-      plan,
-      { draw: sampler.draw, weightOf: (path) => Math.exp(sampler.logWeightIn(path, paths)), explain },
-      SUBJECT,
-    );
-  },
-
-  merge: replayMerger,
+  tune: (draft) => planBookContributions(draft),
+  prepare: (plan) => replayRunner(plan),
+  merge: contributionsMerger,
 };
 
 /** With `groups`, the result has their contributions too. */
@@ -118,7 +92,7 @@ export function riskContributions(
 ): GroupedContributions;
 /**
  * Each obligor's Euler contribution to expected shortfall and to VaR (Tasche, 1999), with standard errors. They sum to
- * the totals. `lgdModel` is by default that of `losses`. The tail's paths are drawn again from their seeds, so no matrix of paths by obligors is ever held.
+ * the totals. `lgdModel`, `wrongWay` and `protection` are by default those of `losses`. The tail's paths are drawn again from their seeds, so no matrix of paths by obligors is ever held.
  *
  * @throws {@link InputError} unless `losses` was simulated from this very portfolio and copula.
  * @example

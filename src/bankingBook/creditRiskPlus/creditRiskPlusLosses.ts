@@ -12,7 +12,7 @@ import { type DiscreteLosses, discreteLosses, distribution } from "../../parts/l
 import { tailProbability } from "../../parts/lossMetrics/measures.js";
 import { ACCURACY } from "../../parts/lossMetrics/views/roundingError.js";
 import { type Severity, severityMoments } from "../../parts/severity/severity.js";
-import { checkPortfolio } from "../portfolio/book.js";
+import { checkPortfolio, portfolioNotes } from "../portfolio/book.js";
 import { checkSectors, type CreditRiskPlusOptions, type Sector } from "./sectors.js";
 import { probabilitiesOf, reachOf } from "./transform.js";
 
@@ -161,7 +161,7 @@ export function creditRiskPlusLosses(options: CreditRiskPlusOptions<Partial<Fact
   const found = lossUnit === undefined ? onFineGrid(book, lattice) : onBands(book, lossUnit);
   const upTo = (unit: number, steps: number): GridLosses => book.losses(unit, fourierSize(2 * steps), false, steps);
   const result = checked(found, { ...LIMITS, noLoss: book.noLoss(), upTo, passes: 10 });
-  const notes = result.notes ?? [];
+  const notes = [...portfolioNotes(options.portfolio), ...(result.notes ?? [])];
   const [widening, beyond] = [
     Math.sqrt(1 + book.addedVariance(found)) - 1,
     tailProbability(result, 1.001 * sum(amounts)).value,

@@ -44,7 +44,7 @@ function logIntegral({ defaults, survivors }: Period, intercept: number, slope: 
   const x = intercept + slope * mode;
   const bend = (y: number): number => logCdfSlope(y) * (logCdfSlope(y) + y);
   const curvature = 1 + slope * slope * Math.max(0, defaults * bend(x) + survivors * bend(-x));
-  // The trapezoid rule is good to 1e-11 with steps of 3/4 of a bell's deviation, and of 0.4 in the log of the expected
+  // The trapezoid rule is good to 1e-11 with steps of 3/4 of the integrand's deviation, and of 0.4 in the log of the expected
   // count, which falls off a cliff on one side of the mode when few default or few survive.
   const step = 1 / Math.sqrt(curvature / 0.75 ** 2 + (2 * Math.log1p(size) * slope * slope) / 0.4 ** 2);
   const logAt = (z: number): number => logGiven(intercept + slope * z) - (z * z) / 2;

@@ -1,20 +1,12 @@
+import type { LossBlock } from "../../engine/paths/parts.js";
+import { type Settings, settingsFor } from "../../engine/tilting/search/tuning.js";
 import { simulate } from "../../foundation/blocks/runner.js";
-import { blockSizeFor, type Simulation } from "../../foundation/blocks/simulation.js";
-import { exceedanceOf } from "../../parts/lossMetrics/definitions.js";
-import { distribution, type WeightedLosses } from "../../parts/lossMetrics/distribution.js";
-import { effectivePaths, weightedView } from "../../parts/lossMetrics/views/weightedView.js";
-import { listAt, sum } from "../../foundation/numerics/vectors.js";
-import { checkBook, maximumLossOf } from "../portfolio/book.js";
+import type { Simulation } from "../../foundation/blocks/simulation.js";
+import type { WeightedLosses } from "../../parts/lossMetrics/distribution.js";
+import { checkAnyBook, maximumLossOf } from "../portfolio/book.js";
 import { type BookDraft, type BookRun, bookRun, draftRun, replayOf } from "../portfolio/bookRun.js";
-import type { ModelledBook } from "../portfolio/modelledBook.js";
-import { refuse } from "../../foundation/validation/checks.js";
-import { allocateFloats } from "../../foundation/validation/allocate.js";
-import { checkOptions, checkTargetLoss, givenShifts, type ImportanceSampleLossesOptions } from "./options.js";
-import type { Proposal } from "./proposal.js";
-import { subjectOf } from "./subject.js";
-import { findProposal, pathWorkOf, type Settings, settingsFor } from "./search/tuning.js";
-import { warningsOf } from "./warnings.js";
-import { type WeightedBlock, WeightedPaths } from "./paths/weightedPaths.js";
+import { checkOptions, checkTarget, givenShifts, type ImportanceSampleLossesOptions } from "./options.js";
+import { tiltedBlocks, tiltedMerger, type TiltedRun, tiltedRun } from "./tiltedRun.js";
 
 /** How an importance sampler was tuned, and how well it did. */
 export interface ImportanceDiagnostics {
@@ -45,103 +37,24 @@ export interface ImportanceSampledLosses extends WeightedLosses {
 }
 
 type Draft = BookDraft & { readonly settings: Settings };
-type Plan = BookRun & { readonly proposal: Proposal; readonly twistedObligors: number };
-
-/** Where each normal variate of the modelled book lies among the copula's, and how many those are. */
-function layoutOf({ model, factors, allFactors }: ModelledBook): { places: number[]; size: number } {
-  return model.degrees === undefined
-    ? { places: [...factors], size: allFactors }
-    : { places: [...factors, allFactors], size: allFactors + 1 };
-}
-
-function diagnose(result: WeightedLosses, { book, proposal, twistedObligors, paths }: Plan): ImportanceDiagnostics {
-  const { shifts, shares, rays, jumps } = proposal;
-  const [targetLoss, { places, size }] = [book.sure + proposal.targetLoss, layoutOf(book)];
-  const weights = result.logWeights.map(Math.exp);
-  const { value, standardError } = exceedanceOf(weightedView(result), targetLoss);
-  const plainVariance = Math.max(0, value * (1 - value)) / paths;
-  const tally = (parts: readonly { share: number }[]): { count: number; share: number } => ({
-    count: parts.length,
-    share: sum(parts.map(({ share }) => share)),
-  });
-  return {
-    targetLoss,
-    shifts: shifts.map((shift) => {
-      const means = new Array<number>(size).fill(0);
-      places.forEach((place, j) => (means[place] = shift[j]));
-      return means;
-    }),
-    shiftShares: [...shares],
-    sectorShifts: tally(rays),
-    forcedObligors: tally(jumps),
-    twistedObligors,
-    effectiveSampleSize: effectivePaths(result.losses, weights),
-    effectiveTailSize: effectivePaths(result.losses, weights, targetLoss),
-    varianceReduction: plainVariance === 0 && standardError === 0 ? 1 : (Math.sqrt(plainVariance) / standardError) ** 2,
-  };
-}
 
 export const importanceSimulation: Simulation<
   ImportanceSampleLossesOptions,
-  Plan,
-  WeightedBlock,
+  BookRun & TiltedRun,
+  LossBlock,
   ImportanceSampledLosses,
   Draft
 > = {
   plan(options) {
     checkOptions(options);
-    const book = checkBook(options);
-    if ("loss" in options.target) checkTargetLoss(options, maximumLossOf(book));
+    const book = checkAnyBook(options);
+    checkTarget(options.target, () => maximumLossOf(book));
     const settings = { ...settingsFor(options.paths, options), ...options.target, shifts: givenShifts(options) };
     return { ...draftRun(book, options), settings };
   },
-
-  tune(draft) {
-    const run = bookRun(draft);
-    const [subject, { places, size }] = [subjectOf(run.book), layoutOf(run.book)];
-    const shifts = draft.settings.shifts?.map((row) => {
-      if (row.length !== size && row.length > 0)
-        refuse("shift", `a list of ${size}, one for each normal variate of this copula`, row);
-      return places.map((place) => row[place] ?? 0);
-    });
-    const loss = Math.max(0, (draft.settings.loss ?? 0) - run.book.sure);
-    const proposal = findProposal(subject, { ...draft.settings, shifts, loss }, run);
-    const twisted = new Set(proposal.twisted);
-    const twistedObligors = subject.place.reduce(
-      (rows, cohort, b) => rows + (twisted.has(cohort) ? listAt(subject.borrowers, b).length : 0),
-      0,
-    );
-    return { ...run, proposal, twistedObligors, blockSize: blockSizeFor(pathWorkOf(subject, proposal)) };
-  },
-
-  prepare({ book, proposal, paths: total }) {
-    const sampler = new WeightedPaths(subjectOf(book), proposal);
-    return (draws, firstPath, paths) => sampler.drawBlock(draws, firstPath, paths, total);
-  },
-
-  merge(plan) {
-    const { paths, proposal, book } = plan;
-    const [losses, logWeights] = ["losses", "weights"].map((part) => allocateFloats(paths, `the ${part} of the paths`));
-    return {
-      add(part, firstPath) {
-        part.losses.forEach((loss, i) => (losses[firstPath + i] = book.sure + loss));
-        logWeights.set(part.logWeights, firstPath);
-      },
-      finish() {
-        const replay = { ...replayOf(plan), proposal };
-        const result = {
-          kind: "weighted",
-          losses,
-          logWeights,
-          strata: proposal.strata,
-          ...plan.range,
-          replay,
-        } as const;
-        const diagnostics = diagnose(result, plan);
-        return distribution({ ...result, diagnostics, ...warningsOf(result, diagnostics, plan) });
-      },
-    };
-  },
+  tune: (draft) => tiltedRun(bookRun(draft), draft.settings),
+  prepare: tiltedBlocks,
+  merge: (plan) => tiltedMerger(plan, replayOf(plan)),
 };
 
 /**

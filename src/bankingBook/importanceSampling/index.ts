@@ -3,9 +3,6 @@
  *
  * @module importanceSampling
  */
-export {
-  type ImportanceDiagnostics,
-  type ImportanceSampledLosses,
-  importanceSampleLosses,
-} from "./importanceSampleLosses.js";
-export type { ImportanceSampleLossesOptions } from "./options.js";
+export { importanceSampleLosses } from "./importanceSampleLosses.js";
+export type { ImportanceSampleLossesOptions, ImportanceTarget } from "./options.js";
+export type { ImportanceDiagnostics, ImportanceSampledLosses } from "./diagnostics.js";

@@ -1,6 +1,5 @@
 import { checkRunOptions, SIMULATION_KEYS, type SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { formatNumber } from "../../foundation/display/format.js";
-import type { DownturnOptions } from "../portfolio/book.js";
 import {
   checkList,
   checkNumber,
@@ -15,11 +14,15 @@ import {
 } from "../../foundation/validation/checks.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
+import { PATH_KEYS, type PathOptions } from "../portfolio/book.js";
+
+/** Where to put the paths: at the VaR of a confidence level, or at a loss in money. */
+export type ImportanceTarget = { readonly level: number } | { readonly loss: number };
 
 /** The options of {@link importanceSampleLosses}. All but `target` may be left to the sampler. */
-export interface ImportanceSampleLossesOptions extends DownturnOptions, SimulationOptions {
+export interface ImportanceSampleLossesOptions extends PathOptions, SimulationOptions {
   /** Where to put the paths: at the VaR of a confidence level, or at a loss in money. */
-  readonly target: { readonly level: number } | { readonly loss: number };
+  readonly target: ImportanceTarget;
   /**
    * Level 1, the means of the independent factors; a negative mean raises defaults. The default is `"auto"`. By hand,
    * give a number for one factor, a list for several, or rows for an equal mixture. Under Student's copula the last
@@ -48,15 +51,12 @@ const SHARE: Rule = { allows: (x) => x >= 0 && x < 1, description: "from 0 to be
 const SHIFT: Rule = { allows: (x) => Math.abs(x) <= 30, description: "from -30 to 30 standard deviations" };
 
 export function checkOptions(options: ImportanceSampleLossesOptions): void {
-  const own = ["lgdModel", "target", "shift", "twist", "smooth", "stratify", "plainShare"];
-  checkKeys(options, ["portfolio", "copula", ...own, ...SIMULATION_KEYS], "importanceSampleLosses");
+  const own = ["target", "shift", "twist", "smooth", "stratify", "plainShare"];
+  checkKeys(options, [...PATH_KEYS, ...own, ...SIMULATION_KEYS], "importanceSampleLosses");
   checkRunOptions(options);
-  const { target, twist = "auto", smooth, stratify, plainShare = 0 } = options;
-  if (typeof target !== "object" || target === null) refuse("target", "{ level } or { loss }", target);
-  checkKeys(target, ["level", "loss"], "target");
-  if ("level" in target === "loss" in target) refuse("target", "one of { level } and { loss }", target);
-  if ("level" in target) checkNumber(target.level, LEVEL, "target.level");
-  else checkNumber(target.loss, MONEY, "target.loss");
+  const { twist = "auto", smooth, stratify, plainShare = 0, protection } = options;
+  if (smooth && protection?.length)
+    refuse("protection", "left out with smooth, which draws no provider's default", protection);
   if (typeof twist === "object" && twist !== null) {
     checkKeys(twist, ["theta", "by"], "twist");
     checkNumber(twist.theta, NON_NEGATIVE, "twist.theta");
@@ -70,10 +70,13 @@ export function checkOptions(options: ImportanceSampleLossesOptions): void {
   }
 }
 
-export function checkTargetLoss({ target }: ImportanceSampleLossesOptions, maximumLoss: number): void {
-  if ("loss" in target && target.loss > maximumLoss) {
-    refuse("target.loss", `at most the largest possible loss, ${formatNumber(maximumLoss)}`, target.loss);
-  }
+export function checkTarget(target: ImportanceTarget, maximumLoss: () => number): void {
+  if (typeof target !== "object" || target === null) refuse("target", "{ level } or { loss }", target);
+  checkKeys(target, ["level", "loss"], "target");
+  if ("level" in target === "loss" in target) refuse("target", "one of { level } and { loss }", target);
+  if ("level" in target) checkNumber(target.level, LEVEL, "target.level");
+  else if (checkNumber(target.loss, MONEY, "target.loss") > maximumLoss())
+    refuse("target.loss", `at most the largest possible loss, ${formatNumber(maximumLoss())}`, target.loss);
 }
 
 /** The rows of means that the caller has set, or undefined if the sampler is to find them. `"none"` is one empty row. */

@@ -1,15 +1,19 @@
+import type { ModelledBook } from "../../engine/book/modelledBook.js";
+import type { RareLoss } from "../../engine/sampler/rareLosses.js";
+import type { Proposal } from "../../engine/tilting/proposal.js";
 import { formatNumber } from "../../foundation/display/format.js";
+import { sum } from "../../foundation/numerics/vectors.js";
 import type { WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import { sampleMean } from "../../parts/lossMetrics/views/sampleMean.js";
 import { FIT_PATHS } from "../../parts/lossMetrics/views/weightedView.js";
-import { sum } from "../../foundation/numerics/vectors.js";
-import type { BookRun } from "../portfolio/bookRun.js";
-import type { RareLoss } from "../../engine/sampler/rareLosses.js";
-import type { Proposal } from "./proposal.js";
+import type { LossRun } from "../portfolio/plainRun.js";
 
 /** The rare losses that no part of the proposal aims at. They fall to chance, as in a plain run. */
-function leftToChance({ jumps, smooth, fixed, twisted, targetLoss }: Proposal, rare: readonly RareLoss[]): RareLoss[] {
-  if (smooth || jumps.length > 0 || (fixed === null && twisted.length > 0)) return [];
+function leftToChance(
+  { forcedDefaults, smooth, fixed, twisted, targetLoss }: Proposal,
+  rare: readonly RareLoss[],
+): RareLoss[] {
+  if (smooth || forcedDefaults.length > 0 || (fixed === null && twisted.length > 0)) return [];
   return rare.filter(({ loss, joint }) => !joint && loss > targetLoss);
 }
 
@@ -21,7 +25,11 @@ export function warningsOf(
     effectiveSampleSize,
     effectiveTailSize,
   }: Record<"targetLoss" | "effectiveSampleSize" | "effectiveTailSize", number>,
-  { proposal, rareLosses, book }: BookRun & { readonly proposal: Proposal },
+  {
+    proposal,
+    rareLosses,
+    book,
+  }: Pick<LossRun, "rareLosses"> & { readonly book: ModelledBook; readonly proposal: Proposal },
 ): Pick<WeightedLosses, "notes" | "unseen"> {
   const notes: string[] = [];
   const worth = (paths: number): string => `the weights are worth ${formatNumber(paths, 2)} equal paths`;

@@ -1,16 +1,17 @@
+import { blindSpots, type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
 import { simulate } from "../../foundation/blocks/runner.js";
-import { SIMULATION_KEYS, startRun, type Run, type Simulation } from "../../foundation/blocks/simulation.js";
-import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
-import { estimate, proportion, type Estimate } from "../../parts/lossMetrics/estimate.js";
+import { type Run, type Simulation, SIMULATION_KEYS, startRun } from "../../foundation/blocks/simulation.js";
 import { addInto, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { blindSpots, rareLossesOf, type RareLoss } from "../../engine/sampler/rareLosses.js";
-import { drawLoss, emptySeverity, largestLoss, setSeverity, type Severity } from "../../parts/severity/severity.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { checkOptional, labelOf } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { allocateFloats } from "../../foundation/validation/allocate.js";
-import { checkWalk, tuneWalk, type AssetStepOptions, type AssetWalk, type ModelledWalk } from "./assetWalk.js";
+import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
+import { type Estimate, estimate, proportion } from "../../parts/lossMetrics/estimate.js";
+import { checkExposure } from "../../parts/severity/checks.js";
+import { drawLoss, emptySeverity, largestLoss, setSeverity, type Severity } from "../../parts/severity/severity.js";
+import { type AssetStepOptions, type AssetWalk, checkWalk, type ModelledWalk, tuneWalk } from "./assetWalk.js";
 import { AssetWalker } from "./assetWalker.js";
-import { obligorsOf, type MertonPortfolioOptions } from "./firms.js";
+import { type MertonPortfolioOptions, obligorsOf } from "./firms.js";
 
 /** The options of {@link simulateFirmLosses}. */
 export interface SimulateFirmLossesOptions extends MertonPortfolioOptions, AssetStepOptions {
@@ -59,7 +60,7 @@ export const firmLossSimulation: Simulation<SimulateFirmLossesOptions, Plan, Par
     const firstPassage = defaultAt === "first-passage";
     const walk = checkWalk(options, firms, !firstPassage);
     const severity = emptySeverity(firms.length);
-    obligors.forEach(({ ead, lgd }, i) => setSeverity(severity, i, ead, lgd));
+    obligors.forEach(({ ead, lgd }, i) => setSeverity(severity, i, checkExposure(ead, String), lgd));
     const cushion = tabulate(firms.length, (i) => {
       const { assetValue, debt, barrier = debt } = firms[i];
       return Math.log(assetValue / (firstPassage ? barrier : debt));

@@ -1,3 +1,4 @@
+import type { RatedHoldings } from "../../engine/book/modelledBook.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { dot, extent, sum, tabulate } from "../../foundation/numerics/vectors.js";
 import {
@@ -15,7 +16,7 @@ import {
 } from "../../foundation/validation/checks.js";
 import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/keys.js";
 import type { Numbers, WithOwnFields } from "../../foundation/validation/types.js";
-import { checkCopula } from "../../parts/copula/copula.js";
+import { checkAnyCopula } from "../../parts/copula/copula.js";
 import type { Copula } from "../../parts/copula/dependence.js";
 import { checkOrderedTransitions } from "../../parts/ratings/gradeOrder.js";
 import { checkTransitions, type TransitionMatrix } from "../../parts/ratings/transitions.js";
@@ -43,16 +44,6 @@ export interface MigrationBookOptions {
   readonly positions: readonly WithOwnFields<Position>[];
   /** Its period is the horizon. */
   readonly transitions: TransitionMatrix;
-}
-
-/** Validated positions, in columns. */
-export interface RatedHoldings {
-  readonly matrix: readonly (readonly number[])[];
-  readonly grade: Int32Array;
-  /** For each position in turn, its loss in each grade. */
-  readonly losses: Float64Array;
-  /** For each position in turn: its notional, or 0 if its recovery is fixed, and the two shapes of that. It may be empty. */
-  readonly recoveries: Float64Array;
 }
 
 const MAX_VALUES = 200_000_000;
@@ -146,7 +137,11 @@ export function lossRange({ matrix, grade, losses, recoveries }: RatedHoldings, 
  */
 export function expectedMigrationLoss(options: MigrationBookOptions & { readonly copula?: Copula }): number {
   checkKeys(options, ["positions", "transitions", "copula"], "expectedMigrationLoss");
-  const { matrix, grade, losses } = checkPositions(options, checkTransitions);
-  if (options.copula !== undefined) checkCopula(options.copula, grade.length, "positions");
-  return sum(tabulate(grade.length, (i) => dot(matrix[grade[i]], losses.subarray(i * matrix.length))));
+  const holdings = checkPositions(options, checkTransitions);
+  if (options.copula !== undefined) checkAnyCopula(options.copula, holdings.grade.length, "positions");
+  return sum(expectedPositionLosses(holdings));
+}
+
+export function expectedPositionLosses({ matrix, grade, losses }: RatedHoldings): Float64Array {
+  return tabulate(grade.length, (i) => dot(matrix[grade[i]], losses.subarray(i * matrix.length)));
 }

@@ -1,4 +1,11 @@
-import { blindSpots, type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
+import type { ReplayKey } from "../../engine/attribution/replay.js";
+import type { RatedBook, RatedHoldings } from "../../engine/book/modelledBook.js";
+import { ratedBook, steppedBook } from "../../engine/book/ratedBook.js";
+import { migrationModel } from "../../engine/models/migrationModel.js";
+import { type LossBlock, lossBlocks } from "../../engine/paths/parts.js";
+import { plainLosses } from "../../engine/paths/plainPaths.js";
+import { type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
+import { settingsFor } from "../../engine/tilting/search/tuning.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import {
   blockSizeFor,
@@ -14,30 +21,43 @@ import { sum, tabulate } from "../../foundation/numerics/vectors.js";
 import { labelOf } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
-import { allocateFloats } from "../../foundation/validation/allocate.js";
-import { checkCopula } from "../../parts/copula/copula.js";
+import { checkAnyCopula } from "../../parts/copula/copula.js";
 import type { Copula } from "../../parts/copula/dependence.js";
-import { factorModel, factorWork } from "../../parts/copula/factorModel.js";
-import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
-import { migrationPaths, type RatedBook } from "./migrationPaths.js";
-import { checkPositions, lossRange, type MigrationBookOptions, type RatedHoldings } from "./positions.js";
+import { factorWork } from "../../parts/copula/factorModel.js";
+import type { SampledLosses } from "../../parts/lossMetrics/distribution.js";
+import type { ImportanceSampledLosses } from "../importanceSampling/diagnostics.js";
+import { checkTarget, type ImportanceTarget } from "../importanceSampling/options.js";
+import { tiltedBlocks, tiltedMerger, type TiltedRun, tiltedRun } from "../importanceSampling/tiltedRun.js";
+import { type LossRange, plainMerger } from "../portfolio/plainRun.js";
+import { checkPositions, lossRange, type MigrationBookOptions } from "./positions.js";
 
 /** The options of {@link simulateMigrationLosses}. */
 export interface SimulateMigrationLossesOptions extends MigrationBookOptions, SimulationOptions {
   /** Its rows are in the order of `positions`. Give an issuer's positions one key in `borrowers`. */
   readonly copula: Copula;
+  /** With this, the paths are importance sampled, toward the VaR of a confidence level or toward a loss in money. */
+  readonly target?: ImportanceTarget;
 }
 
 /** What it takes to draw a run's paths again. */
-export type MigrationReplay = Omit<Run, "paths"> & { readonly migration: string };
+export type MigrationReplay = ReplayKey & { readonly migration: string };
 
-type Draft = Run &
-  RatedHoldings & { readonly note?: string; readonly copula: Copula; readonly ids: readonly (string | undefined)[] };
+type Draft = Run & {
+  readonly holdings: RatedHoldings;
+  readonly copula: Copula;
+  readonly target?: ImportanceTarget;
+  readonly ids: readonly (string | undefined)[];
+  readonly notes: string[];
+};
+
 type Plan = Run & {
-  readonly note?: string;
-  readonly book: RatedBook;
+  readonly rated: RatedBook;
+  readonly range: LossRange;
   readonly rareLosses: RareLoss[];
   readonly migration: string;
+  readonly notes: string[];
+  /** If it is importance sampled. */
+  readonly tilted?: TiltedRun;
 };
 
 /** Tells one rated book from another. */
@@ -45,67 +65,69 @@ export function migrationHash({ matrix, grade, losses, recoveries }: RatedHoldin
   return hashOf([matrix, Float64Array.from(grade), losses, recoveries, copula]);
 }
 
-export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Plan, Float64Array, SampledLosses, Draft> =
-  {
-    plan(options) {
-      checkKeys(options, ["positions", "transitions", "copula", ...SIMULATION_KEYS], "simulateMigrationLosses", {
-        portfolio: "positions",
-      });
-      checkRunOptions(options);
-      const holdings = checkPositions(options);
-      const copula = checkCopula(options.copula, holdings.grade.length, "positions");
-      const note = unmodelledFieldsNote(options.positions, "positions");
-      return { ...holdings, copula, note, ids: Array.from(options.positions, ({ id }) => id), ...startRun(options) };
-    },
+function rangeOf(holdings: RatedHoldings): LossRange {
+  const ranges = Array.from(holdings.grade, (_, row) => lossRange(holdings, row));
+  const [minimumLoss, maximumLoss] = [0, 1].map((end) => sum(ranges.map((range) => range[end])));
+  return { minimumLoss, maximumLoss, baseLoss: 0 };
+}
 
-    tune({ key, paths, copula, note, ids, matrix, grade, losses, recoveries }) {
-      const [size, last] = [grade.length, matrix.length - 1];
-      const book = { matrix, grade, losses, recoveries, model: factorModel(copula, size) };
-      const defaults = {
-        pd: tabulate(size, (i) => (grade[i] < last ? matrix[grade[i]][last] : 0)),
-        severity: { fixed: tabulate(size, (i) => losses[i * matrix.length + last]), random: [] },
-        model: book.model,
-      };
-      const moves = grade.reduce((total, k) => total + 1.05 - matrix[k][k], 0);
-      return {
-        key,
-        paths,
-        blockSize: blockSizeFor(moves + factorWork(book.model)),
-        book,
-        note,
-        rareLosses: rareLossesOf(defaults, paths, (row) => labelOf("positions", row, ids[row])),
-        migration: migrationHash(book, copula),
-      };
-    },
+type Losses = SampledLosses | ImportanceSampledLosses;
 
-    prepare({ book }) {
-      const drawPath = migrationPaths(book);
-      return (draws, firstPath, paths) => tabulate(paths, (i) => drawPath(draws, firstPath + i));
-    },
+export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Plan, LossBlock, Losses, Draft> = {
+  plan(options) {
+    const keys = ["positions", "transitions", "copula", "target", ...SIMULATION_KEYS];
+    checkKeys(options, keys, "simulateMigrationLosses", { portfolio: "positions" });
+    checkRunOptions(options);
+    const [holdings, { positions, target }] = [checkPositions(options), options];
+    const copula = checkAnyCopula(options.copula, holdings.grade.length, "positions");
+    if (target !== undefined) checkTarget(target, () => rangeOf(holdings).maximumLoss);
+    const note = unmodelledFieldsNote(positions, "positions");
+    return {
+      holdings,
+      copula,
+      target,
+      notes: note ? [note] : [],
+      ids: Array.from(positions, ({ id }) => id),
+      ...startRun(options),
+    };
+  },
 
-    merge({ key, blockSize, paths, book, note, rareLosses, migration }) {
-      const losses = allocateFloats(paths, "the losses of the paths");
-      return {
-        add: (part, firstPath) => losses.set(part, firstPath),
-        finish() {
-          const ranges = Array.from(book.grade, (_, row) => lossRange(book, row));
-          const [minimumLoss, maximumLoss] = [0, 1].map((end) => sum(ranges.map((range) => range[end])));
-          const replay: MigrationReplay = { key, blockSize, migration };
-          const blind = blindSpots(losses, rareLosses);
-          return distribution({
-            kind: "sampled",
-            losses,
-            minimumLoss,
-            maximumLoss,
-            baseLoss: 0,
-            ...blind,
-            ...(note && { notes: [note, ...(blind.notes ?? [])] }),
-            replay,
-          });
-        },
-      };
-    },
-  };
+  tune({ key, paths, holdings, copula, target, ids, notes }) {
+    const rated = ratedBook(holdings, copula);
+    const { matrix, grade, losses, model } = rated;
+    const [size, last] = [grade.length, matrix.length - 1];
+    const defaults = {
+      pd: tabulate(size, (i) => (grade[i] < last ? matrix[grade[i]][last] : 0)),
+      severity: { fixed: tabulate(size, (i) => losses[i * matrix.length + last]), random: [] },
+      model,
+    };
+    const moves = model.custom ? 4 * size : grade.reduce((total, k) => total + 1.05 - matrix[k][k], 0);
+    const plan = {
+      key,
+      paths,
+      blockSize: blockSizeFor(moves + factorWork(model)),
+      rated,
+      range: rangeOf(holdings),
+      rareLosses: rareLossesOf(defaults, paths, (row) => labelOf("positions", row, ids[row])),
+      migration: migrationHash(holdings, copula),
+      notes,
+    };
+    if (!target) return plan;
+    const tilted = tiltedRun({ ...plan, book: steppedBook(rated) }, { ...settingsFor(paths), ...target });
+    return { ...plan, blockSize: tilted.blockSize, tilted };
+  },
+
+  prepare({ rated, tilted }) {
+    if (tilted) return tiltedBlocks(tilted);
+    return lossBlocks(plainLosses(migrationModel(rated), rated.model.degrees), rated.sure, false);
+  },
+
+  merge(plan) {
+    const { key, blockSize, migration, tilted } = plan;
+    const replay: MigrationReplay = { key, blockSize, migration };
+    return tilted ? tiltedMerger(tilted, replay) : plainMerger(plan, 0, replay);
+  },
+};
 
 /**
  * The distribution of a rated book's mark-to-market loss over one period of its transitions (CreditMetrics, 1997). Each
@@ -122,6 +144,17 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
  * valueAtRisk(simulateMigrationLosses({ positions, transitions, copula, paths: 50_000, rng: createRng(1) }), 0.99);
  * ```
  */
-export function simulateMigrationLosses(options: SimulateMigrationLossesOptions): SampledLosses {
+export function simulateMigrationLosses(
+  options: SimulateMigrationLossesOptions & { readonly target: ImportanceTarget },
+): ImportanceSampledLosses;
+/** Without a `target`, the paths are equally likely. */
+export function simulateMigrationLosses(
+  options: SimulateMigrationLossesOptions & { readonly target?: undefined },
+): SampledLosses;
+/** The paths are weighted if there is a `target`. */
+export function simulateMigrationLosses(
+  options: SimulateMigrationLossesOptions,
+): SampledLosses | ImportanceSampledLosses;
+export function simulateMigrationLosses(options: SimulateMigrationLossesOptions): Losses {
   return simulate(migrationSimulation, options);
 }

@@ -1,12 +1,15 @@
+import type { ReplayKey } from "../../engine/attribution/replay.js";
+import type { ModelledBook } from "../../engine/book/modelledBook.js";
+import { rareLossesOf } from "../../engine/sampler/rareLosses.js";
 import { type Run, type SimulationOptions, startRun } from "../../foundation/blocks/simulation.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
 import { orderStatistics } from "../../foundation/numerics/sorting/orderStatistics.js";
 import { where } from "../../foundation/numerics/vectors.js";
-import { type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
-import { severityMoments } from "../../parts/severity/severity.js";
 import { labelOf } from "../../foundation/validation/checks.js";
+import { pickSeverity, severityMoments } from "../../parts/severity/severity.js";
 import { type Book, holdingsHash, type LgdModel, maximumLossOf, type PortfolioOptions } from "./book.js";
-import { floorsOf, modelled, type ModelledBook } from "./modelledBook.js";
+import { floorsOf, modelled } from "./modelledBook.js";
+import type { LossRun } from "./plainRun.js";
 
 /** A run on a portfolio, as validation leaves it. */
 export interface BookDraft extends Run, Book {
@@ -21,14 +24,12 @@ export interface Fingerprints {
 }
 
 /** The same run, ready for its blocks and its result. */
-export interface BookRun extends Run, Fingerprints {
+export interface BookRun extends LossRun, Fingerprints, Pick<Book, "wrongWay" | "protection"> {
   readonly book: ModelledBook;
-  readonly range: { readonly maximumLoss: number; readonly minimumLoss?: number; readonly baseLoss?: number };
-  readonly rareLosses: RareLoss[];
 }
 
 /** What it takes, beside the book itself, to draw a run's paths again. */
-export interface Replay extends Omit<Run, "paths">, Fingerprints {
+export interface Replay extends ReplayKey, Fingerprints, Pick<Book, "wrongWay" | "protection"> {
   readonly lgdModel: LgdModel;
 }
 
@@ -55,7 +56,7 @@ export function fingerprintsOf(book: Book): Fingerprints {
 }
 
 export function bookRun(draft: BookDraft): BookRun {
-  const { key, paths, blockSize, labels } = draft;
+  const { key, paths, blockSize, labels, notes, wrongWay, protection } = draft;
   const book = modelled(draft);
   const label = (row: number): string => labels[book.rows[row]] ?? labelOf("portfolio", book.rows[row]);
   const range = { maximumLoss: maximumLossOf(draft), ...floorsOf(book) };
@@ -65,11 +66,28 @@ export function bookRun(draft: BookDraft): BookRun {
     blockSize,
     book,
     range,
-    rareLosses: rareLossesOf(book, paths, label),
+    // What scenarios make of a row's loss shows only in the book as it was given.
+    rareLosses: rareLossesOf(
+      book.scenarios ? { ...book, severity: pickSeverity(draft.severity, book.rows) } : book,
+      paths,
+      label,
+    ),
+    notes,
+    wrongWay,
+    protection,
     ...fingerprintsOf(draft),
   };
 }
 
-export function replayOf({ key, blockSize, holdings, dependence, book }: BookRun): Replay {
-  return { key, blockSize, holdings, dependence, lgdModel: book.downturn ? "frye-jacobs" : "independent" };
+export function replayOf({ key, blockSize, holdings, dependence, book, wrongWay, protection }: BookRun): Replay {
+  const lgdModel = book.downturn ? "frye-jacobs" : "independent";
+  return {
+    key,
+    blockSize,
+    holdings,
+    dependence,
+    lgdModel,
+    ...(wrongWay && { wrongWay }),
+    ...(protection && { protection }),
+  };
 }

@@ -3,7 +3,7 @@
  *
  * @module portfolio
  */
-export type { Lgd, Obligor, RandomExposure } from "../../parts/severity/obligor.js";
-export type { DownturnOptions, LgdModel, PortfolioOptions } from "./book.js";
+export type { Lgd, Obligor, RandomExposure, ScenarioExposure } from "../../parts/severity/obligor.js";
+export type { DownturnOptions, LgdModel, PathOptions, PortfolioOptions, Protection } from "./book.js";
 export { exactExpectedLoss, exactUnexpectedLoss } from "./moments.js";
 export { simulateLosses, type SimulateLossesOptions } from "./simulateLosses.js";

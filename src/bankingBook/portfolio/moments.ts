@@ -1,14 +1,24 @@
-import { dot, sum, tabulate } from "../../foundation/numerics/vectors.js";
+import { dot, sum } from "../../foundation/numerics/vectors.js";
+import { refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { factorModel } from "../../parts/copula/factorModel.js";
 import { defaultSumVariance } from "../../parts/copula/lossVariance.js";
 import { severityMoments } from "../../parts/severity/severity.js";
-import { checkBook, checkLgdModel, checkPortfolio, type DownturnOptions } from "./book.js";
+import {
+  checkAnyBook,
+  checkBook,
+  checkLgdModel,
+  checkPortfolio,
+  type DownturnOptions,
+  PATH_KEYS,
+  type PathOptions,
+} from "./book.js";
 import { downturnVariance, lgdMoves, withIndependentLgd } from "./downturn.js";
+import { expectedLosses } from "./expectedLosses.js";
 
 /**
  * The expected loss in closed form, in money: the sum of PD times mean exposure times mean LGD. It does not depend
- * on the copula or on `lgdModel`, so they may be given or not. A random exposure counts with its mean after the floor at zero.
+ * on the copula or on `lgdModel`, so they may be given or not, but `wrongWay` and `protection` need the copula. A random exposure counts with its mean after the floor at zero.
  *
  * @throws {@link InputError} for a bad obligor, naming its row and id.
  * @example
@@ -16,13 +26,13 @@ import { downturnVariance, lgdMoves, withIndependentLgd } from "./downturn.js";
  * exactExpectedLoss({ portfolio: [{ pd: 0.02, ead: 1000, lgd: 0.5 }] }); // 10
  * ```
  */
-export function exactExpectedLoss(options: Omit<DownturnOptions, "copula"> & Partial<DownturnOptions>): number {
-  checkKeys(options, ["portfolio", "copula", "lgdModel"], "exactExpectedLoss");
-  const { portfolio, copula } = options;
+export function exactExpectedLoss(options: Omit<PathOptions, "copula"> & Partial<PathOptions>): number {
+  checkKeys(options, PATH_KEYS, "exactExpectedLoss");
+  const { portfolio, copula, wrongWay, protection } = options;
+  if (copula !== undefined) return sum(expectedLosses(checkAnyBook({ ...options, copula })));
   checkLgdModel(options.lgdModel);
-  const { pd, severity } = copula === undefined ? checkPortfolio(portfolio) : checkBook({ portfolio, copula });
-  const { mean } = severityMoments(severity);
-  return sum(tabulate(pd.length, (i) => pd[i] * mean[i]));
+  if (wrongWay !== undefined || protection !== undefined) refuse("copula", "given with wrongWay or protection", copula);
+  return sum(expectedLosses({ ...checkPortfolio(portfolio), notes: [] }));
 }
 
 /**

@@ -1,3 +1,5 @@
+import { type LossBlock, lossBlocks } from "../../engine/paths/parts.js";
+import { PlainPaths } from "../../engine/paths/plainPaths.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import {
   blockSizeFor,
@@ -6,54 +8,32 @@ import {
   SIMULATION_KEYS,
   type SimulationOptions,
 } from "../../foundation/blocks/simulation.js";
-import { factorWork } from "../../parts/copula/factorModel.js";
-import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import { sum } from "../../foundation/numerics/vectors.js";
-import { blindSpots } from "../../engine/sampler/rareLosses.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { allocateFloats } from "../../foundation/validation/allocate.js";
-import { checkBook, type DownturnOptions } from "./book.js";
+import { factorWork } from "../../parts/copula/factorModel.js";
+import type { SampledLosses } from "../../parts/lossMetrics/distribution.js";
+import { checkAnyBook, PATH_KEYS, type PathOptions } from "./book.js";
 import { type BookDraft, type BookRun, bookRun, draftRun, replayOf } from "./bookRun.js";
-import { plainPaths } from "./paths.js";
+import { plainMerger } from "./plainRun.js";
 
 /** The options of {@link simulateLosses}. */
-export interface SimulateLossesOptions extends DownturnOptions, SimulationOptions {}
+export interface SimulateLossesOptions extends PathOptions, SimulationOptions {}
 
-export const lossSimulation: Simulation<SimulateLossesOptions, BookRun, Float64Array, SampledLosses, BookDraft> = {
+export const lossSimulation: Simulation<SimulateLossesOptions, BookRun, LossBlock, SampledLosses, BookDraft> = {
   plan(options) {
-    checkKeys(options, ["portfolio", "copula", "lgdModel", ...SIMULATION_KEYS], "simulateLosses");
+    checkKeys(options, [...PATH_KEYS, ...SIMULATION_KEYS], "simulateLosses");
     checkRunOptions(options);
-    return draftRun(checkBook(options), options);
+    return draftRun(checkAnyBook(options), options);
   },
 
   tune(draft) {
     const run = bookRun(draft);
-    return { ...run, blockSize: blockSizeFor(sum(run.book.pd) + factorWork(run.book.model)) };
+    const { model, pd } = run.book;
+    return { ...run, blockSize: blockSizeFor((model.custom ? 4 * pd.length : sum(pd)) + factorWork(model)) };
   },
 
-  prepare({ book }) {
-    const drawPath = plainPaths(book);
-    return (draws, firstPath, paths) => {
-      const losses = new Float64Array(paths);
-      for (let i = 0; i < paths; i++) losses[i] = book.sure + drawPath(draws, firstPath + i);
-      return losses;
-    };
-  },
-
-  merge(plan) {
-    const losses = allocateFloats(plan.paths, "the losses of the paths");
-    return {
-      add: (part, firstPath) => losses.set(part, firstPath),
-      finish: () =>
-        distribution({
-          kind: "sampled",
-          losses,
-          ...plan.range,
-          ...blindSpots(losses, plan.rareLosses, plan.book.sure),
-          replay: replayOf(plan),
-        }),
-    };
-  },
+  prepare: ({ book }) => lossBlocks(new PlainPaths(book), book.sure, false),
+  merge: (plan) => plainMerger(plan, plan.book.sure, replayOf(plan)),
 };
 
 /**

@@ -5,7 +5,7 @@ import { checkNumbers, checkOptional, isList, refuse, wholeNumber } from "../../
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers, WithOwnFields } from "../../foundation/validation/types.js";
-import { checkCopula } from "../../parts/copula/copula.js";
+import { checkAnyCopula, elliptical } from "../../parts/copula/copula.js";
 import type { Copula } from "../../parts/copula/dependence.js";
 import { checkDiscount, type DiscountCurve, forwardsOf } from "../../parts/curves/discountCurve.js";
 import type { DefaultEvent, PrepaymentEvent } from "./events.js";
@@ -67,6 +67,7 @@ export function checkOptions(options: SimulateSeasonedDefaultsOptions): Seasonin
     refuse("triggers", 'left out with "default-time", which has none', triggers);
   }
   const coefficient = checkPersistence(persistence, periodLength, options.copula?.kind === "student");
+  if (persistence > 0 && options.copula?.kind === "factor") elliptical(options.copula, "persistence");
   if (dependence === "default-time" && persistence > 0) {
     refuse("persistence", 'left out with "default-time", which draws its factors once', persistence);
   }
@@ -85,7 +86,7 @@ export function checkOptions(options: SimulateSeasonedDefaultsOptions): Seasonin
   return {
     ...tape,
     ...timing,
-    copula: checkCopula(options.copula, loans.length, "loans"),
+    copula: checkAnyCopula(options.copula, loans.length, "loans"),
     coefficient,
     ids: Array.from(loans, ({ id }) => id),
     dependence,

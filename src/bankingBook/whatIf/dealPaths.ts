@@ -1,11 +1,10 @@
+import { lgdStress } from "../../engine/book/modelledBook.js";
+import type { Proposal } from "../../engine/tilting/proposal.js";
+import type { TwistBook } from "../../engine/tilting/twistBook.js";
+import { WeightedPaths } from "../../engine/tilting/weightedPaths.js";
 import type { BlockRunner } from "../../foundation/blocks/simulation.js";
-import { borrowerOf } from "../../parts/copula/factorModel.js";
-import type { Proposal } from "../importanceSampling/proposal.js";
-import type { Subject } from "../importanceSampling/subject.js";
-import { WeightedPaths } from "../importanceSampling/paths/weightedPaths.js";
 import { listAt } from "../../foundation/numerics/vectors.js";
-import { lgdStress } from "../portfolio/modelledBook.js";
-import { PathRecord } from "../portfolio/paths.js";
+import { borrowerOf } from "../../parts/copula/factorModel.js";
 import { TiltedLoss } from "../../parts/severity/tilt.js";
 
 /** Each path has a few outcomes, in turn: their weights, and the losses without and with the deal, less the sure loss. */
@@ -24,7 +23,7 @@ export function emptyOutcomes(count: number): Outcomes {
 const INTEGRATED = 4;
 
 /** The borrowers with the largest parts of the deal, largest first. */
-export function mainBorrowers({ book, amount }: Subject, inDeal: Int32Array): number[] {
+export function mainBorrowers({ book, amount }: TwistBook, inDeal: Int32Array): number[] {
   const sizes = new Map<number, number>();
   inDeal.forEach((is, row) => {
     const borrower = borrowerOf(book.model, row);
@@ -42,15 +41,15 @@ export function mainBorrowers({ book, amount }: Subject, inDeal: Int32Array): nu
  * every path measures the deal, however safe it is.
  */
 export function dealPaths(
-  subject: Subject,
+  twistBook: TwistBook,
   proposal: Proposal,
   inDeal: Int32Array,
   main: readonly number[],
   total: number,
 ): BlockRunner<Outcomes> {
-  const { severity, pd } = subject.book;
-  const [sampler, record] = [new WeightedPaths(subject, proposal), new PathRecord(pd.length)];
-  const rowsOf = main.map((borrower) => listAt(subject.borrowers, borrower));
+  const { severity, pd } = twistBook.book;
+  const source = new WeightedPaths(twistBook, proposal, total);
+  const rowsOf = main.map((borrower) => listAt(twistBook.borrowers, borrower));
   const [rank, laws] = [new Int32Array(pd.length).fill(main.length), new Map<number, TiltedLoss>()];
   rowsOf.forEach((rows, k) => {
     for (const row of rows) {
@@ -64,18 +63,18 @@ export function dealPaths(
   return (draws, firstPath, paths) => {
     const { weights, before, after } = emptyOutcomes(paths * (main.length + 1));
     for (let path = firstPath, at = 0; path < firstPath + paths; path++) {
-      sampler.draw(draws, path, record);
+      source.draw(draws, path);
       drawn.fill(0);
-      for (let k = 0; k < record.count; k++)
-        drawn[2 * rank[record.names[k]] + inDeal[record.names[k]]] += record.losses[k];
+      const { rows: lost, losses, count } = source.losses();
+      for (let k = 0; k < count; k++) drawn[2 * rank[lost[k]] + inDeal[lost[k]]] += losses[k];
       for (let k = 2 * main.length - 1; k >= 0; k--) drawn[k] += drawn[k + 2];
-      let weight = Math.exp(sampler.logWeightIn(path, total));
+      let weight = Math.exp(source.logWeight);
       rowsOf.forEach((rows, k) => {
-        const [chance, lost] = [sampler.steadyChance(rows[0]), drawn.slice(2 * k + 2, 2 * k + 4)];
+        const [chance, lost] = [source.expectedDefault(rows[0]), drawn.slice(2 * k + 2, 2 * k + 4)];
         const depth = chance * draws.uniform();
         for (const row of chance > 0 ? rows : []) {
-          if (depth >= sampler.steadyChance(row)) break;
-          const stress = lgdStress(subject.book, row, record.drivers, record.scale);
+          if (depth >= source.expectedDefault(row)) break;
+          const stress = lgdStress(twistBook.book, row, source.state);
           lost[inDeal[row]] += laws.get(row)?.draw(draws, 0, stress) ?? severity.fixed[row] * stress;
         }
         [weights[at], before[at], after[at++]] = [weight * chance, lost[0], lost[0] + lost[1]];

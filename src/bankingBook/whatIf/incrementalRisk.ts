@@ -1,29 +1,29 @@
+import type { ModelledBook } from "../../engine/book/modelledBook.js";
+import type { Proposal } from "../../engine/tilting/proposal.js";
+import { pathWorkOf } from "../../engine/tilting/search/tuning.js";
+import { twistBookOf } from "../../engine/tilting/twistBook.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import {
   blockSizeFor,
   checkRunOptions,
-  SIMULATION_KEYS,
-  startRun,
   type Run,
   type Simulation,
+  SIMULATION_KEYS,
   type SimulationOptions,
+  startRun,
 } from "../../foundation/blocks/simulation.js";
-import { sureLosses } from "../contributions/roster.js";
 import { formatLevel, formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
-import type { Proposal } from "../importanceSampling/proposal.js";
-import { subjectOf } from "../importanceSampling/subject.js";
-import { pathWorkOf } from "../importanceSampling/search/tuning.js";
-import { bounded, estimate, estimateRows, rescale, UNSEEN, type Estimate } from "../../parts/lossMetrics/estimate.js";
-import { FIT_PATHS } from "../../parts/lossMetrics/views/weightedView.js";
 import { dot, where } from "../../foundation/numerics/vectors.js";
-import { checkBook, maximumLossOf, type Book, type DownturnOptions } from "../portfolio/book.js";
-import { modelled, type ModelledBook } from "../portfolio/modelledBook.js";
-import { severityMoments } from "../../parts/severity/severity.js";
 import { checkList, checkNumber, LEVEL, obeys, refuse, wholeNumber } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
+import { bounded, type Estimate, estimate, estimateRows, rescale, UNSEEN } from "../../parts/lossMetrics/estimate.js";
+import { FIT_PATHS } from "../../parts/lossMetrics/views/weightedView.js";
+import { severityMoments } from "../../parts/severity/severity.js";
+import { type Book, checkAnyBook, type DownturnOptions, maximumLossOf, refuseScenarios } from "../portfolio/book.js";
+import { modelled, sureLosses } from "../portfolio/modelledBook.js";
 import { commonProposal } from "./commonProposal.js";
 import { dealPaths, emptyOutcomes, mainBorrowers, type Outcomes } from "./dealPaths.js";
 import { Increments } from "./increments.js";
@@ -63,6 +63,7 @@ interface Plan extends Run {
   readonly mean: number;
   readonly sure: number;
   readonly most: number;
+  readonly notes: readonly string[];
 }
 
 /** A path keeps up to 120 bytes. */
@@ -78,7 +79,10 @@ function checkRows(rows: Numbers, size: number): Int32Array {
   return deal;
 }
 
-function resultOf({ level, paths, proposal, mean, sure, most, main }: Plan, outcomes: Outcomes): IncrementalRisk {
+function resultOf(
+  { level, paths, proposal, mean, sure, most, main, notes: given }: Plan,
+  outcomes: Outcomes,
+): IncrementalRisk {
   const increments = new Increments(outcomes, paths, proposal.strata, 1 - level);
   const worth = main.length > 0 ? increments.tailPaths() : Infinity;
   const figure = (measure: () => Estimate): Estimate => {
@@ -87,10 +91,8 @@ function resultOf({ level, paths, proposal, mean, sure, most, main }: Plan, outc
     return bounded(worth < UNSEEN ? estimate(found.value, Infinity) : found, sure, most);
   };
   const valueAtRisk = figure(() => increments.valueAtRisk());
-  const notes =
-    worth < FIT_PATHS
-      ? [`The tail is worth only ${formatNumber(worth, 2)} paths, too few for the errors to be sure. Use more paths.`]
-      : [];
+  const few = `The tail is worth only ${formatNumber(worth, 2)} paths, too few for the errors to be sure. Use more paths.`;
+  const notes = worth < FIT_PATHS ? [...given, few] : [...given];
   const result = {
     expectedLoss: estimate(mean),
     valueAtRisk,
@@ -113,7 +115,8 @@ export const incrementalSimulation: Simulation<IncrementalRiskOptions, Plan, Out
     checkKeys(options, ["portfolio", "copula", "lgdModel", "rows", "level", ...SIMULATION_KEYS], "incrementalRisk");
     checkRunOptions(options);
     checkNumber(options.paths, wholeNumber(1, MAX_PATHS), "paths");
-    const book = checkBook(options);
+    const book = checkAnyBook(options);
+    refuseScenarios(book, options.portfolio);
     const [level, deal] = [checkNumber(options.level, LEVEL, "level"), checkRows(options.rows, book.pd.length)];
     return { ...book, level, deal, ...startRun(options) };
   },
@@ -121,26 +124,27 @@ export const incrementalSimulation: Simulation<IncrementalRiskOptions, Plan, Out
   tune(draft) {
     const { key, paths, level, deal } = draft;
     const book = modelled(draft);
-    const [subject, inDeal] = [subjectOf(book), book.rows.map((row) => deal[row])];
+    const [twistBook, inDeal] = [twistBookOf(book), book.rows.map((row) => deal[row])];
     const rest = where(inDeal.length, (row) => !inDeal[row]);
-    const proposal = commonProposal(subject, rest, level, draft);
+    const proposal = commonProposal(twistBook, rest, level, draft);
     const pd = draft.pd.map((p, i) => p * deal[i]);
     return {
       key,
       paths,
-      blockSize: blockSizeFor(pathWorkOf(subject, proposal)),
+      blockSize: blockSizeFor(pathWorkOf(twistBook, proposal)),
       level,
       book,
       proposal,
       inDeal,
-      main: mainBorrowers(subject, inDeal),
+      main: mainBorrowers(twistBook, inDeal),
       mean: dot(pd, severityMoments(draft.severity).mean),
       sure: dot(deal, sureLosses(draft, book)),
       most: maximumLossOf({ ...draft, pd }),
+      notes: draft.notes,
     };
   },
 
-  prepare: ({ book, proposal, inDeal, main, paths }) => dealPaths(subjectOf(book), proposal, inDeal, main, paths),
+  prepare: ({ book, proposal, inDeal, main, paths }) => dealPaths(twistBookOf(book), proposal, inDeal, main, paths),
 
   merge(plan) {
     const each = plan.main.length + 1;

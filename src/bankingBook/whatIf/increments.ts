@@ -1,17 +1,9 @@
-import { estimate, fromInterval, rescale, type Estimate } from "../../parts/lossMetrics/estimate.js";
+import { dot, extent, sum } from "../../foundation/numerics/vectors.js";
+import { type Estimate, estimate, fromInterval, rescale } from "../../parts/lossMetrics/estimate.js";
 import { sampleMean } from "../../parts/lossMetrics/views/sampleMean.js";
 import { justAbove } from "../../parts/lossMetrics/views/view.js";
-import { firstIndex } from "../../foundation/numerics/calculus/roots.js";
-import { dot, extent, sum, tabulate, where } from "../../foundation/numerics/vectors.js";
+import { tailQuantiles } from "../../parts/lossMetrics/views/weightedView.js";
 import type { Outcomes } from "./dealPaths.js";
-
-/** A function that gives the loss which outcomes of these weights exceed with the probability `tail`. */
-function quantilesOf(losses: Float64Array, weights: Float64Array, paths: number): (tail: number) => number {
-  const order = where(losses.length, (k) => weights[k] > 0).sort((a, b) => losses[b] - losses[a]);
-  let reached = 0;
-  const tails = tabulate(order.length, (k) => (reached += weights[order[k]] / paths));
-  return (tail) => losses[order[firstIndex(order.length - 1, (k) => tails[k] > tail * (1 + 1e-12))]];
-}
 
 /** A VaR lies this many standard errors of the tail's probability from where the paths put it, at most. */
 const REACH = 2.2;
@@ -31,8 +23,8 @@ export class Increments {
     private readonly tail: number,
   ) {
     this.each = outcomes.weights.length / paths;
-    this.before = quantilesOf(outcomes.before, outcomes.weights, paths);
-    this.after = quantilesOf(outcomes.after, outcomes.weights, paths);
+    this.before = tailQuantiles(outcomes.before, outcomes.weights, paths);
+    this.after = tailQuantiles(outcomes.after, outcomes.weights, paths);
   }
 
   /** Each path's sum of a function of the two losses, times the weights. */
@@ -104,9 +96,9 @@ export class Increments {
   }
 
   /** The least and the greatest change in VaR that the errors of the tails allow: that of one, and that of their gap. */
-  private allowed(doubt: number, apart: number): [number, number] {
+  private allowed(margin: number, apart: number): [number, number] {
     const changes = Array.from({ length: 201 }, (_, k) => k / 100 - 1).flatMap((x) => {
-      const [at, slip] = [this.tail + doubt * x, apart * Math.sqrt(1 - x * x)];
+      const [at, slip] = [this.tail + margin * x, apart * Math.sqrt(1 - x * x)];
       return [-slip, 0, slip].map((more) => this.after(at + more) - this.before(at));
     });
     return extent(changes);
@@ -120,15 +112,15 @@ export class Increments {
     const { tail, before, after, outcomes } = this;
     const [low, high, room] = [before(tail), after(tail), Math.min(tail, 1 - tail)];
     const reachOf = (f: (x: number, y: number) => number): number => Math.min(room, REACH * this.mean(f).standardError);
-    const doubt = reachOf((x) => Number(x > justAbove(low)));
+    const margin = reachOf((x) => Number(x > justAbove(low)));
     const apart = reachOf((x, y) => Number(y > justAbove(high)) - Number(x > justAbove(low)));
-    const [least, most] = this.allowed(doubt, apart);
-    if (least > 2 * (before(tail - doubt) - before(tail + doubt)))
+    const [least, most] = this.allowed(margin, apart);
+    if (least > 2 * (before(tail - margin) - before(tail + margin)))
       return estimate(high - low, (most - least) / (2 * REACH), least, most);
 
     const { figure, width } = this.smoothed(0.4 * room);
     const gaps = [
-      this.lumpGap(outcomes.before, before, Math.max(width, doubt)),
+      this.lumpGap(outcomes.before, before, Math.max(width, margin)),
       this.lumpGap(outcomes.after, after, Math.max(width, apart)),
     ];
     const gap = Math.max(...gaps);

@@ -3,7 +3,7 @@ import { normalQuantile } from "../../foundation/numerics/special/normalQuantile
 import { refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { gaussianCopula } from "../../parts/copula/copula.js";
-import type { Copula } from "../../parts/copula/dependence.js";
+import type { Copula, EllipticalCopula } from "../../parts/copula/dependence.js";
 import { sharpnessOf } from "../../parts/copula/factorModel.js";
 import type { Lgd, Obligor } from "../../parts/severity/obligor.js";
 import { concentrationOf } from "../../parts/severity/severity.js";
@@ -32,7 +32,7 @@ export interface StressedPortfolio<Row extends Obligor = Obligor> {
   readonly lgdModel?: "frye-jacobs";
 }
 
-export function checkStressable(options: DownturnOptions): Book {
+export function checkStressable(options: DownturnOptions): Book<EllipticalCopula> {
   const book = checkBook(options);
   if (book.copula.kind !== "gaussian")
     refuse("copula.kind", '"gaussian", as a Student t copula given a factor is no longer one', book.copula.kind);

@@ -62,6 +62,8 @@ export class ConditionalBook {
   constructor(
     readonly risks: readonly Risk[],
     top = Infinity,
+    /** Under a factor copula: a row's PD given the factor. */
+    private readonly customPd?: (row: number, z: number) => number,
   ) {
     this.convolver.top = top;
     [this.pd, this.survival] = [new Float64Array(risks.length), new Float64Array(risks.length)];
@@ -82,6 +84,10 @@ export class ConditionalBook {
     // A small book can afford the real function, and may have a level that lies exactly on a step.
     const quick = pd.length > 500 ? quickNormalCdf() : undefined;
     this.z = z;
+    if (this.customPd) {
+      for (let k = 0; k < pd.length; k++) survival[k] = 1 - (pd[k] = this.customPd(this.risks[k].rows[0], z));
+      return;
+    }
     for (let k = 0; k < pd.length; k++) {
       const score = terms[4 * k] - terms[4 * k + 1] * z;
       const tail = quick ? quick.at(-Math.abs(score)) : normalCdf(-Math.abs(score));
@@ -92,11 +98,14 @@ export class ConditionalBook {
 
   /** The probability of each state of a risk. Here and below, states whose size passes `ceiling` are left out. */
   chances(k: number, ceiling = Infinity): number[] {
-    const { states, slope } = this.risks[k];
+    const { states, slope, rows } = this.risks[k];
     if (states.length === 1) return [this.least[k] > ceiling ? 0 : this.pd[k]];
-    const reached = states.map(({ intercept }, m) =>
-      m === 0 ? this.pd[k] : Math.min(this.pd[k], normalCdf(intercept - slope * this.z)),
-    );
+    let deepest = this.pd[k];
+    const reached = states.map(({ intercept, rows: count }, m) => {
+      if (m > 0)
+        deepest = Math.min(deepest, this.customPd?.(rows[count - 1], this.z) ?? normalCdf(intercept - slope * this.z));
+      return deepest;
+    });
     return reached.map((chance, m) => (states[m].size > ceiling ? 0 : chance - (reached[m + 1] ?? 0)));
   }
 

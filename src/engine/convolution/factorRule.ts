@@ -15,7 +15,7 @@ export interface FactorExposure {
 const REACH = 10;
 /** A steeper conditional PD is a step, to an error of 1e-12. */
 const STEP = 1e6;
-/** An 8-point rule over five standard deviations of a bell is good to 1e-6 of that one bell. */
+/** An 8-point rule over five standard deviations of a normal density is good to 1e-6 of it. */
 const PANEL_DEVIATIONS = 5;
 
 /** Edges close enough round each steep name's rise that no panel can jump it. */

@@ -2,7 +2,8 @@ import { extent, listAt, type Lists, pick, sumAt } from "../../foundation/numeri
 import type { Draws } from "../../foundation/random/draws.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
 import { type FactorModel, pickNames } from "../../parts/copula/factorModel.js";
-import { type DefaultSampler, ScanningSampler } from "./defaultSampler.js";
+import { nameSampler } from "./customSampler.js";
+import type { DefaultSampler } from "./defaultSampler.js";
 import type { FactorBatch } from "./factorBatch.js";
 import type { ThresholdTable } from "./thresholds.js";
 
@@ -14,7 +15,7 @@ export class BorrowerSampler implements DefaultSampler {
   readonly order: Int32Array;
   readonly defaults: Int32Array;
   readonly batch: FactorBatch;
-  private readonly inner: ScanningSampler;
+  private readonly inner: ReturnType<typeof nameSampler>;
   private readonly lists: Lists;
   /** Whether any borrower's rows follow different rows of the table. */
   private readonly nested: boolean;
@@ -50,7 +51,7 @@ export class BorrowerSampler implements DefaultSampler {
         }
       }
     };
-    this.inner = new ScanningSampler(pickNames(model, firsts), {
+    this.inner = nameSampler(pickNames(model, firsts), {
       fill,
       periods,
       rows: ownRows,

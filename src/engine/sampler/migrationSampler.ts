@@ -1,12 +1,12 @@
-import { drawScale, sharpnessOf, type FactorModel } from "../../parts/copula/factorModel.js";
 import type { Fields, Loops } from "../../foundation/kernel/bindings.js";
 import { KernelMemory } from "../../foundation/kernel/kernel.js";
 import { SeededKernel } from "../../foundation/kernel/variates.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { normalTables } from "../../foundation/numerics/special/normalTable.js";
 import { extent, indices, tabulate } from "../../foundation/numerics/vectors.js";
-import { Draws } from "../../foundation/random/draws.js";
+import type { Draws } from "../../foundation/random/draws.js";
 import { inside } from "../../foundation/random/variates.js";
+import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
 import { FactorBatch } from "./factorBatch.js";
 
 /** The line of latent values, cut at falling thresholds: interval k lies between thresholds k - 1 and k. */
@@ -51,12 +51,12 @@ export class MigrationSampler {
   readonly crossings: Int32Array;
   /** After a draw, its one entry is the total worth of the names. */
   readonly total: Float64Array;
-  private readonly batch: FactorBatch;
+  readonly batch: FactorBatch;
   private readonly loops: Pick<Loops, "drawCrossings">;
 
   /** If a path's total is wanted, `valueOf` gives a name's worth in an interval, which must be 0 in its current one. */
   constructor(
-    private readonly model: FactorModel,
+    model: FactorModel,
     kinds: readonly GradeIntervals[],
     kindOf: Int32Array,
     valueOf?: (name: number, interval: number) => number,
@@ -120,9 +120,8 @@ export class MigrationSampler {
     [this.loops, this.crossings] = [kernel.loops, memory.integers(crossings, 2 * size)];
   }
 
-  /** Draws a path, and returns how many names it lists. */
-  draw(draws: Draws): number {
-    this.batch.next(draws);
-    return this.loops.drawCrossings(this.batch.address, drawScale(draws, this.model.degrees));
+  /** Draws the moves given the batch's path and the scale S, and returns how many names it lists. */
+  drawGiven(_: Draws, scale: number): number {
+    return this.loops.drawCrossings(this.batch.address, scale);
   }
 }

@@ -1,15 +1,15 @@
-import { rowsByBorrower } from "../../parts/copula/borrowers.js";
-import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
 import { formatNumber } from "../../foundation/display/format.js";
-import type { SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import { orderStatistics } from "../../foundation/numerics/sorting/orderStatistics.js";
 import { bivariateNormal } from "../../foundation/numerics/special/bivariateNormal.js";
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { extent, sum, tabulate } from "../../foundation/numerics/vectors.js";
+import { rowsByBorrower } from "../../parts/copula/borrowers.js";
+import { type FactorModel, sharpnessOf } from "../../parts/copula/factorModel.js";
+import type { SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import { isSpiky } from "../../parts/severity/lgdTilt.js";
 import { concentrationOf, type Severity, severityMoments } from "../../parts/severity/severity.js";
-import { LADDER, TiltedLoss } from "../../parts/severity/tilt.js";
+import { SCORE_NODES, TiltedLoss } from "../../parts/severity/tilt.js";
 
 /** Losses of about one size, so rare that a plain run meets them a few times or not at all. */
 export interface RareLoss {
@@ -76,7 +76,8 @@ function singleLosses({ pd, severity, model }: Exposures, mean: Float64Array): L
         lumps.add(row, before + mean[row] * ratio, pd[row] / ratio);
       } else if (parts && (parts.ead || (parts.lgd && isSpiky(parts.lgd)))) {
         const law = new TiltedLoss(severity.fixed[row], parts);
-        for (const [score, probability] of LADDER) lumps.add(row, before + law.typicalAt(score), pd[row] * probability);
+        for (const [score, probability] of SCORE_NODES)
+          lumps.add(row, before + law.typicalAt(score), pd[row] * probability);
       } else lumps.add(row, before + mean[row], pd[row] - (at + 1 < start[b + 1] ? pd[members[at + 1]] : 0));
     }
   }
@@ -110,7 +111,7 @@ function addClusters(joint: Lumps, { pd, model }: Exposures, mean: Float64Array)
   for (const rows of clusters.values()) {
     if (rows.length < 3) continue;
     const thresholds = rows.map((row) => normalQuantile(pd[row]));
-    for (const [score, probability] of LADDER) {
+    for (const [score, probability] of SCORE_NODES) {
       const parts = tabulate(rows.length, (k) => {
         const row = rows[k];
         return mean[row] * normalCdf((thresholds[k] + Math.abs(loading[row]) * score) * sharpnessOf(residual[row]));

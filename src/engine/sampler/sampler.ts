@@ -3,13 +3,16 @@ import { studentCdf } from "../../foundation/numerics/special/student.js";
 import type { Draws } from "../../foundation/random/draws.js";
 import { drawScale, type FactorModel } from "../../parts/copula/factorModel.js";
 import { BorrowerSampler } from "./borrowerSampler.js";
-import { type DefaultSampler, ScanningSampler } from "./defaultSampler.js";
+import { nameSampler } from "./customSampler.js";
+import type { DefaultSampler } from "./defaultSampler.js";
 import { MatrixSampler, suitsMatrixSampler } from "./matrixSampler.js";
 import type { ThresholdTable } from "./thresholds.js";
 
 export function createSampler(model: FactorModel, table: ThresholdTable): DefaultSampler {
   if (model.borrower) return new BorrowerSampler(model, table);
-  return suitsMatrixSampler(model, table) ? new MatrixSampler(model, table) : new ScanningSampler(model, table);
+  return !model.custom && suitsMatrixSampler(model, table)
+    ? new MatrixSampler(model, table)
+    : nameSampler(model, table);
 }
 
 /** Draws new factors and then the defaults of a period, and returns how many there are. */

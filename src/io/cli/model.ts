@@ -1,14 +1,14 @@
 import { availableParallelism } from "node:os";
 import { exactLosses } from "../../bankingBook/analytic/exactLosses.js";
 import { exactContributions } from "../../bankingBook/contributions/exactContributions.js";
-import { exactContribution, type RiskContributions } from "../../bankingBook/contributions/result.js";
+import type { GroupOptions } from "../../bankingBook/contributions/labels.js";
+import type { RiskContributions } from "../../bankingBook/contributions/result.js";
 import { riskContributions } from "../../bankingBook/contributions/riskContributions.js";
-import { groupTotals, rosterOf } from "../../bankingBook/contributions/roster.js";
-import { formatNumber } from "../../foundation/display/format.js";
 import { importanceSampleLosses } from "../../bankingBook/importanceSampling/importanceSampleLosses.js";
-import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
+import { formatNumber } from "../../foundation/display/format.js";
 import { createRng } from "../../foundation/random/rng.js";
 import { InputError } from "../../foundation/validation/errors.js";
+import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
 import type { Pool } from "../../run/shards/pool.js";
 import type { ModelledBook } from "./book.js";
 import { ProgressLine } from "./output/terminal.js";
@@ -69,32 +69,28 @@ function againstExact(modelled: ModelledBook): string | undefined {
   return `with over ${formatNumber(most)} rows${hard ? ` and ${hard}` : ""}, --method exact may be slow`;
 }
 
-/** Exact contributions have no errors to combine, so one run serves every grouping. */
-function regrouped(whole: RiskContributions, groups: string[] | undefined): RiskContributions {
-  const roster = rosterOf(whole.obligors, groups, "portfolio");
-  const [shortfall, atRisk] = (["expectedShortfall", "valueAtRisk"] as const).map((measure) =>
-    groupTotals(
-      roster,
-      Float64Array.from(whole.obligors, (row) => row[measure].value),
-    ),
-  );
-  return { ...whole, groups: roster.groups?.keys.map((id, g) => exactContribution(id, shortfall[g], atRisk[g])) };
+/** One pass gives the sectors' contributions and the borrowers'. */
+function groupsOf({ sectors, borrowers }: ModelledBook): GroupOptions {
+  return { groups: sectors ?? borrowers, ...(borrowers && { groupings: { borrowers } }) };
+}
+
+function grouped({ groupings, ...contributions }: RiskContributions): Pick<Figures, "contributions" | "byBorrower"> {
+  return { contributions, byBorrower: groupings && { ...contributions, groups: groupings.borrowers } };
 }
 
 function exactFigures(modelled: ModelledBook, { level }: Settings): Promise<Figures> {
-  const { book, sectors, borrowers } = modelled;
+  const { book } = modelled;
   const worthThreads = book.portfolio.length > Math.min(WORTH_THREADS.exactRows, quickRows(modelled)[0]);
   return onEngines(worthThreads, async (on, line) => {
     // The contributions start with a long step that one thread must do, and the others convolve meanwhile.
     const [whole, losses] = await Promise.all([
-      on.exactContributions({ ...book, level, onProgress: line.start("Finding contributors") }),
+      on.exactContributions({ ...book, level, ...groupsOf(modelled), onProgress: line.start("Finding contributors") }),
       on.exactLosses({ ...book, onProgress: line.start("Convolving") }),
     ]);
     return {
       method: "exact, by convolution with no simulation; VaR and ES are good to 0.1% unless a note says otherwise",
       losses,
-      contributions: regrouped(whole, sectors ?? borrowers),
-      byBorrower: borrowers && regrouped(whole, borrowers),
+      ...grouped(whole),
     };
   });
 }
@@ -104,7 +100,7 @@ function simulatedFigures(
   { level, seed, ...given }: Settings,
   reason?: string,
 ): Promise<Figures> {
-  const { book, sectors, borrowers } = modelled;
+  const { book } = modelled;
   // Contributions cost rows times paths, and a large book's tail is smooth enough for fewer paths.
   const paths = given.paths ?? (book.portfolio.length > 5000 ? 20_000 : 100_000);
   const how = `simulation by importance sampling, ${formatNumber(paths)} paths, seed ${JSON.stringify(seed)}`;
@@ -112,11 +108,9 @@ function simulatedFigures(
     // Half the paths are plain, so that the expected loss is as sharp as the tail.
     const run = { target: { level }, plainShare: 0.5, paths, rng: createRng(seed) };
     const losses = await on.importanceSampleLosses({ ...book, ...run, onProgress: line.start("Simulating") });
-    const contributionsBy = async (groups: string[] | undefined, label: string): Promise<RiskContributions> =>
-      on.riskContributions({ ...book, losses, level, groups, onProgress: line.start(label) });
-    const contributions = await contributionsBy(sectors ?? borrowers, "Finding contributors");
-    const byBorrower = borrowers && (sectors ? await contributionsBy(borrowers, "Adding up borrowers") : contributions);
-    return { method: reason ? `${how}; ${reason}` : how, losses, contributions, byBorrower };
+    const onProgress = line.start("Finding contributors");
+    const whole = await on.riskContributions({ ...book, losses, level, ...groupsOf(modelled), onProgress });
+    return { method: reason ? `${how}; ${reason}` : how, losses, ...grouped(whole) };
   });
 }
 

@@ -66,7 +66,7 @@ export function rowsByBorrower(borrower: Int32Array | undefined, risk: Numbers):
 }
 
 /** For a model in which every name has a latent value of its own. */
-export function refuseBorrowers({ borrowers }: Copula, subject: string, instead: string): void {
+export function refuseBorrowers({ borrowers }: Copula, caller: string, instead: string): void {
   if (numberBorrowers(borrowers))
-    throw new InputError(`copula has borrowers with several rows, which ${subject} cannot honour. ${instead}`);
+    throw new InputError(`copula has borrowers with several rows, which ${caller} cannot honour. ${instead}`);
 }

@@ -9,16 +9,22 @@ import {
   isList,
   refuse,
   type Rule,
+  wholeNumber,
 } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import { checkBorrowers } from "./borrowers.js";
 import { checkCorrelationMatrix, finiteCopier } from "./correlationMatrix.js";
-import type { Copula, Dependence, DependenceOptions } from "./dependence.js";
+import type {
+  Copula,
+  Dependence,
+  DependenceOptions,
+  EllipticalCopula,
+  FactorCopula,
+  FactorCopulaOptions,
+} from "./dependence.js";
 import { checkSectorCorrelation, checkWeights, weightVariance } from "./sectors.js";
-
-export type { Copula, Dependence };
 
 const FORM_KEYS = ["correlation", "sectors", "weights", "sectorCorrelation", "loadings", "factorCorrelation", "matrix"];
 const DEPENDENCE_KEYS = /* @__PURE__ */ FORM_KEYS.concat("borrowers");
@@ -119,7 +125,7 @@ function checkDependence(input: DependenceOptions): Dependence {
  * gaussianCopula({ correlation: 0.2, sectors: ["energy", "energy", "retail"], sectorCorrelation: 0.5 });
  * ```
  */
-export function gaussianCopula(dependence: DependenceOptions): Copula {
+export function gaussianCopula(dependence: DependenceOptions): EllipticalCopula {
   const degrees = (dependence as { degreesOfFreedom?: unknown } | undefined)?.degreesOfFreedom;
   if (degrees !== undefined) refuse("degreesOfFreedom", "left out of gaussianCopula", degrees, "Use studentCopula.");
   checkKeys(dependence, DEPENDENCE_KEYS, "gaussianCopula");
@@ -144,9 +150,37 @@ export function studentCopula(
   return { kind: "student", degreesOfFreedom, ...checkDependence(options) };
 }
 
+/**
+ * A copula of your own, given by each row's probability of default given some factors. Given them, rows default
+ * independently. It holds a function, so it cannot be saved as JSON or sent to a pool, and each path calls it for every row.
+ *
+ * @throws {@link InputError} for a bad option. A function that is not a valid conditional PD is refused by the first model
+ * that uses it, with the values found.
+ * @example
+ * ```ts
+ * // Clayton's copula, with a theta of 1.
+ * const copula = factorCopula({ factors: 1, conditionalPd: (pd, factors) => normalCdf(-factors[0]) ** (1 / pd - 1) });
+ * const portfolio = Array.from({ length: 100 }, () => ({ pd: 0.02, ead: 1, lgd: 1 }));
+ * valueAtRisk(exactLosses({ portfolio, copula }), 0.99).value; // 61
+ * ```
+ */
+export function factorCopula(options: FactorCopulaOptions): FactorCopula {
+  checkKeys(options, ["factors", "conditionalPd", "borrowers"], "factorCopula");
+  const { factors, conditionalPd, borrowers } = options;
+  checkNumber(factors, wholeNumber(1, 100), "factors");
+  if (typeof conditionalPd !== "function")
+    refuse("conditionalPd", "a function", conditionalPd, "JSON cannot hold one, so a factor copula cannot be saved.");
+  return {
+    kind: "factor",
+    factors,
+    conditionalPd,
+    ...(borrowers !== undefined && { borrowers: checkLabels(borrowers, "borrowers") }),
+  };
+}
+
 /** How many names a copula is for, or undefined if it fits any number. */
-export function sizeOf(copula: Dependence): number | undefined {
-  if (copula.borrowers) return copula.borrowers.length;
+export function sizeOf(copula: Dependence | FactorCopula): number | undefined {
+  if (copula.borrowers || "factors" in copula) return copula.borrowers?.length;
   if ("weights" in copula) return copula.weights.length;
   if ("matrix" in copula) return copula.matrix.length;
   if ("loadings" in copula) return copula.loadings.length;
@@ -155,16 +189,27 @@ export function sizeOf(copula: Dependence): number | undefined {
 }
 
 /** Validates a copula afresh, as it may have come from JSON, and that it fits the `size` rows of `field`. */
-export function checkCopula(input: Copula, size: number | undefined, field: string): Copula {
-  const allowed = "the result of gaussianCopula or studentCopula";
-  if (input?.kind !== "gaussian" && input?.kind !== "student") refuse("copula", allowed, input);
+export function checkAnyCopula(input: Copula, size: number | undefined, field: string): Copula {
+  const makers = { gaussian: gaussianCopula, student: studentCopula, factor: factorCopula };
+  if (!Object.hasOwn(makers, input?.kind))
+    refuse("copula", "the result of gaussianCopula or studentCopula, or of factorCopula", input);
   checkObject(input, "copula");
   const { kind, ...rest } = input;
-  const copula =
-    kind === "gaussian" ? gaussianCopula(rest) : studentCopula(rest as Parameters<typeof studentCopula>[0]);
+  const copula = (makers[kind] as (options: object) => Copula)(rest);
   const rows = sizeOf(copula);
   if (rows !== undefined && size !== undefined && rows !== size) {
     throw new InputError(`copula is for ${rows} names, but ${field} has ${size}. They must match, in the same order.`);
   }
   return copula;
+}
+
+/** For a method that works on latent values that are normal, given Student's scale if there is one. */
+export function elliptical(copula: Copula, caller = "This calculation"): EllipticalCopula {
+  if (copula.kind !== "factor") return copula;
+  throw new InputError(`${caller} needs the form of a Gaussian or Student t copula, but copula is a factorCopula.`);
+}
+
+/** {@link checkAnyCopula}, for a method that cannot take a factor copula. */
+export function checkCopula(input: Copula, size: number | undefined, field: string): EllipticalCopula {
+  return elliptical(checkAnyCopula(input, size, field));
 }

@@ -41,6 +41,28 @@ export type DependenceOptions = Dependence<
   SectorMatrix | { readonly rows: readonly string[]; readonly columns: readonly string[]; readonly matrix: Matrix }
 >;
 
-/** A copula, as plain JSON-safe data. Make one with {@link gaussianCopula} or {@link studentCopula}. */
-export type Copula = Dependence &
+/** The options of {@link factorCopula}. */
+export interface FactorCopulaOptions {
+  /** How many factors there are, from 1 to 100. They are independent standard normals. */
+  readonly factors: number;
+  /**
+   * The probability that a row defaults, given the factors, if its PD is `pd`. It must rise with `pd`, and its mean over
+   * the factors must be `pd`. `row` is the row's index, from 0. The list of factors is reused, so do not keep or change it.
+   */
+  readonly conditionalPd: (pd: number, factors: Numbers, row: number) => number;
+  /** A key for each row. Rows with one key default together, or nested if their PDs differ. */
+  readonly borrowers?: ArrayLike<string | number>;
+}
+
+/** A copula of your own. Make one with {@link factorCopula}. */
+export interface FactorCopula extends FactorCopulaOptions {
+  /** Tells it from the other copulas. */
+  readonly kind: "factor";
+}
+
+/** The result of {@link gaussianCopula}, {@link studentCopula} or {@link factorCopula}. */
+export type Copula = EllipticalCopula | FactorCopula;
+
+/** A Gaussian or a Student t copula, as plain JSON-safe data. */
+export type EllipticalCopula = Dependence &
   ({ readonly kind: "gaussian" } | { readonly kind: "student"; readonly degreesOfFreedom: number });

@@ -1,12 +1,20 @@
-import { addRow, isDense, multiplyRows, pickRows, rowDot } from "../../foundation/numerics/linear/sparseRows.js";
+import {
+  addRow,
+  identityRows,
+  isDense,
+  multiplyRows,
+  pickRows,
+  rowDot,
+} from "../../foundation/numerics/linear/sparseRows.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { studentQuantile } from "../../foundation/numerics/special/student.js";
-import { classify, pick, rememberLast } from "../../foundation/numerics/vectors.js";
+import { classify, indices, pick, rememberLast } from "../../foundation/numerics/vectors.js";
 import { drawGamma, type Source } from "../../foundation/random/variates.js";
 import type { Rule } from "../../foundation/validation/checks.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { numberBorrowers } from "./borrowers.js";
-import type { Copula } from "./dependence.js";
+import type { CustomDependence } from "./custom/conditionalPd.js";
+import type { Copula, FactorCopula } from "./dependence.js";
 import { type Structure, structureOf } from "./structure.js";
 
 /**
@@ -20,6 +28,30 @@ export interface FactorModel extends Structure {
   readonly degrees: number | undefined;
   /** Each name's borrower, numbered from 0, if any has several. The names of one borrower share one shock. */
   readonly borrower?: Int32Array;
+  /**
+   * For a factor copula, in place of the loadings, which are all 0. The drivers are then the factors themselves, and a
+   * latent value is the normal quantile of the name's copula uniform.
+   */
+  readonly custom?: CustomDependence;
+}
+
+/** The values that all names share on a path. */
+export interface FactorState {
+  factors: Float64Array;
+  drivers: Float64Array;
+  /** Student's scale S, or 1. */
+  scale: number;
+}
+
+function customModel({ factors, conditionalPd }: FactorCopula, size: number): Omit<FactorModel, "size" | "degrees"> {
+  return {
+    drivers: identityRows(factors),
+    directions: identityRows(factors),
+    group: new Int32Array(size),
+    loading: new Float64Array(size),
+    residual: new Float64Array(size).fill(1),
+    custom: { conditionalPd, rows: indices(size) },
+  };
 }
 
 /** The value that a scenario may give a factor. */
@@ -27,7 +59,8 @@ export const DEVIATIONS: Rule = { allows: (x) => Math.abs(x) <= 40, description:
 
 /** `copula` must have passed `checkCopula` for this size. */
 export function factorModel(copula: Copula, size: number): FactorModel {
-  const [structure, borrower] = [structureOf(copula, size), numberBorrowers(copula.borrowers)];
+  const structure = copula.kind === "factor" ? customModel(copula, size) : structureOf(copula, size);
+  const borrower = numberBorrowers(copula.borrowers);
   return {
     ...structure,
     size,
@@ -38,9 +71,10 @@ export function factorModel(copula: Copula, size: number): FactorModel {
 
 /** Some of the names, on the same factors. */
 export function pickNames(model: FactorModel, names: Int32Array): FactorModel {
-  const { group, loading, residual, borrower } = model;
+  const { group, loading, residual, borrower, custom } = model;
   return {
     ...model,
+    ...(custom && { custom: { ...custom, rows: names.map((i) => custom.rows[i]) } }),
     size: names.length,
     group: names.map((i) => group[i]),
     loading: pick(loading, names),
@@ -55,6 +89,7 @@ export function pickNames(model: FactorModel, names: Int32Array): FactorModel {
  */
 export function narrowed(model: FactorModel, names: Int32Array): { model: FactorModel; factors: Int32Array } {
   const picked = pickNames(model, names);
+  if (model.custom) return { model: picked, factors: indices(model.drivers.width) };
   const groups = classify(picked.group);
   const directions = pickRows(model.directions, names.length > 0 ? groups.distinct : [0], isDense(model.drivers));
   const drivers = pickRows(model.drivers, directions.columns, isDense(model.drivers));
@@ -128,6 +163,17 @@ export function factorWork({ drivers, directions }: FactorModel): number {
 /** A name with no shock of its own gets one so small that its conditional PD is 0 or 1, and needs no special case. */
 export function sharpnessOf(residual: number): number {
   return 1 / Math.max(residual, 1e-30);
+}
+
+/** The normal quantile of the probability that a name's latent value is below `threshold`. Not for a factor copula. */
+export function scoreGiven(
+  model: FactorModel,
+  name: number,
+  threshold: number,
+  { drivers, scale }: FactorState,
+): number {
+  const { directions, group, loading, residual } = model;
+  return (threshold * scale - loading[name] * rowDot(directions, group[name], drivers)) * sharpnessOf(residual[name]);
 }
 
 /** Turns PDs into thresholds in place. Student quantiles are slow, and graded books repeat a few PDs. */

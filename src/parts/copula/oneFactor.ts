@@ -7,7 +7,7 @@ import { cosinesWith, type FactorModel } from "./factorModel.js";
  */
 export function oneFactorLoadings(model: FactorModel, names: Iterable<number>): Float64Array | undefined {
   const { group, loading, degrees, size } = model;
-  if (degrees !== undefined) return undefined;
+  if (degrees !== undefined || model.custom) return undefined;
   const loadings = new Float64Array(size);
   let cosines: Float64Array | undefined;
   for (const i of names) {
@@ -19,7 +19,12 @@ export function oneFactorLoadings(model: FactorModel, names: Iterable<number>): 
   return loadings;
 }
 
-export function refuseCopula({ degrees }: FactorModel, caller: string, instead: string): never {
-  const found = degrees === undefined ? "has several factors" : "is Student t";
+export function refuseCopula({ degrees, custom, drivers }: FactorModel, caller: string, instead: string): never {
+  const found =
+    custom && drivers.width === 1
+      ? "is a factorCopula"
+      : degrees === undefined
+        ? "has several factors"
+        : "is Student t";
   throw new InputError(`${caller} needs a one-factor Gaussian copula, but copula ${found}. Use ${instead}.`);
 }

@@ -3,7 +3,7 @@ import { identityRows, RowBuilder, type SparseRows } from "../../foundation/nume
 import { classify, indices, norm, tabulate, unit } from "../../foundation/numerics/vectors.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import { correlationRoot, sharedPartRoot } from "./correlationMatrix.js";
-import type { Copula } from "./dependence.js";
+import type { Copula, EllipticalCopula } from "./dependence.js";
 import { type FactorWeights, type SectorMatrix, weightVariance } from "./sectors.js";
 
 /** How the names of a factor model load on its factors. */
@@ -185,7 +185,7 @@ function fromMatrix(matrix: Matrix): Structure {
   return { ...found, drivers: found.directions, directions: identityRows(found.directions.height) };
 }
 
-export function structureOf(copula: Copula, size: number): Structure {
+export function structureOf(copula: EllipticalCopula, size: number): Structure {
   if ("matrix" in copula) return fromMatrix(copula.matrix);
   if ("loadings" in copula) return fromLoadings(copula.loadings, copula.factorCorrelation);
   return "weights" in copula ? fromWeights(copula) : fromSectors(copula, size);

@@ -9,7 +9,7 @@ import {
   type Rule,
 } from "../../foundation/validation/checks.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
-import type { Lgd, RandomExposure } from "./obligor.js";
+import type { Lgd, Obligor, RandomExposure } from "./obligor.js";
 
 const SIGNED_MONEY: Rule = { allows: (x) => Math.abs(x) <= 1e50, description: "an amount from -1e50 to 1e50" };
 
@@ -32,10 +32,18 @@ export function checkLgd(lgd: Lgd, field: RowField): Lgd {
   return { mean, sd };
 }
 
-/** A validated copy, though samples are shared. A deviation of 0 becomes a fixed exposure. */
-export function checkExposure(ead: number | RandomExposure, field: RowField): number | RandomExposure {
+/** A validated copy, though samples are shared. A deviation of 0 becomes a fixed exposure, and scenarios become samples. */
+export function checkExposure(ead: Obligor["ead"], field: RowField, scenarios = false): number | RandomExposure {
   if (typeof ead !== "object" || ead === null) return checkNumber(ead, MONEY, field("ead"));
-  checkChoice(ead.distribution, ["normal", "lognormal", "samples"], field("ead.distribution"));
+  checkChoice(
+    ead.distribution,
+    ["normal", "lognormal", "samples", ...(scenarios ? ["scenarios"] : [])],
+    field("ead.distribution"),
+  );
+  if (ead.distribution === "scenarios") {
+    checkKeys(ead, ["distribution", "values"], field("ead"), { samples: "values" });
+    return { distribution: "samples", samples: checkNumbers(ead.values, SIGNED_MONEY, field("ead.values")) };
+  }
   if (ead.distribution === "samples") {
     checkKeys(ead, ["distribution", "samples"], field("ead"));
     return { distribution: "samples", samples: checkNumbers(ead.samples, SIGNED_MONEY, field("ead.samples")) };

@@ -89,3 +89,7 @@ export function pickSeverity({ fixed, random }: Severity, names: Int32Array): Se
   const picked = random.length > 0 ? Array.from(names, (i) => random[i]) : [];
   return { fixed: pick(fixed, names), random: picked.some(Boolean) ? picked : [] };
 }
+
+export function meanLgd(lgd: Lgd): number {
+  return typeof lgd === "number" ? lgd : lgd.mean;
+}

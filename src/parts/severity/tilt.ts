@@ -79,7 +79,7 @@ export function insideLgd(mean: number): number {
 }
 
 /** The scores at which the law of a random loss is looked at, and the probability that each stands for. */
-export const LADDER: readonly (readonly [score: number, probability: number])[] = [
+export const SCORE_NODES: readonly (readonly [score: number, probability: number])[] = [
   [-1, 0.3085],
   [0, 0.3829],
   [1, 0.2417],

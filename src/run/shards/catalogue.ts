@@ -21,6 +21,7 @@ import {
   migrationContributionSimulation,
 } from "../../bankingBook/contributions/migrationContributions.js";
 import { contributionSimulation, type riskContributions } from "../../bankingBook/contributions/riskContributions.js";
+import { type riskSensitivities, sensitivitySimulation } from "../../bankingBook/contributions/riskSensitivities.js";
 import {
   type importanceSampleLosses,
   importanceSimulation,
@@ -44,14 +45,14 @@ import {
   type simulateContractPrice,
 } from "../../tradingBook/contracts/paths/simulateContractPrice.js";
 import { type exactPnl, exactSimulation } from "../../tradingBook/cvaBounds/exactPnl.js";
-import { type exposureProfile, exposureSimulation } from "../../tradingBook/cvaBounds/profile/exposureProfile.js";
-import { type tradeCva, tradeCvaSimulation } from "../../tradingBook/cvaBounds/tradeCva.js";
 import {
   boundsSimulation,
   type marginalPnlBounds,
   marginalSimulation,
   type pnlBounds,
 } from "../../tradingBook/cvaBounds/pnlBounds.js";
+import { type exposureProfile, exposureSimulation } from "../../tradingBook/cvaBounds/profile/exposureProfile.js";
+import { type tradeCva, tradeCvaSimulation } from "../../tradingBook/cvaBounds/tradeCva.js";
 import { type OnProgress, wholeCall } from "./calls/wholeCall.js";
 
 /** Every simulation, by name. Each can run on threads, on a cluster, or in shards. */
@@ -66,6 +67,8 @@ export interface Simulations {
   exactLosses: typeof exactLosses;
   /** Contributions with no simulation. */
   exactContributions: typeof exactContributions;
+  /** What would move the tail. */
+  riskSensitivities: typeof riskSensitivities;
   /** What a deal adds. */
   incrementalRisk: typeof incrementalRisk;
   /** A rated book's mark-to-market losses. */
@@ -102,6 +105,7 @@ export function catalogue(): Record<keyof Simulations, AnySimulation> {
     riskContributions: contributionSimulation,
     exactLosses: exactLossSimulation,
     exactContributions: exactContributionSimulation,
+    riskSensitivities: sensitivitySimulation,
     incrementalRisk: incrementalSimulation,
     simulateMigrationLosses: migrationSimulation,
     migrationContributions: migrationContributionSimulation,

@@ -55,8 +55,14 @@ function conditionalPaths(plan: PnlPlan, path: DefaultTimes, closeOuts: CloseOut
     // An early default has more left to lose, so the density of its place u falls in a line from 1 + TILT to 1 - TILT.
     const even = 1 - (ends[k] - when) / share;
     const density = Math.sqrt((1 + TILT) ** 2 - 4 * TILT * even);
-    path.drawGiven(draws, name, pd * inside((2 * even) / (1 + TILT + density)), normalQuantile(inside(factor)));
-    for (const set of sets) closeOuts.addCloseOut(sums, set, pd / share / density, turn, draws, name);
+    const weight = path.drawGivenDefault(
+      draws,
+      name,
+      pd,
+      inside((2 * even) / (1 + TILT + density)),
+      normalQuantile(inside(factor)),
+    );
+    for (const set of sets) closeOuts.addCloseOut(sums, set, (weight * pd) / share / density, turn, draws, name);
   };
 }
 

@@ -15,6 +15,7 @@ import {
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/keys.js";
 import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
+import { checkAnyCopula, elliptical } from "../../parts/copula/copula.js";
 import { checkMarket, type Market, MARKET_KEYS } from "../contracts/terms/market.js";
 import { type Terms, termsOf } from "../contracts/terms/terms.js";
 import type { Csa } from "../exposure/cube.js";
@@ -93,7 +94,10 @@ export function checkTradeBook(
     accruedPremium = "paid",
     varianceReduction = "conditional",
   } = options;
-  const { market, find } = checkMarket(options);
+  const { market, find } = checkMarket(options, checkAnyCopula);
+  // Only Turnbull's bounds need no value at a close-out, which takes the latent values' own form.
+  if (!keys.includes("bounds")) elliptical(market.copula, caller);
+  else if ((options as { bounds?: unknown }).bounds === "tight") elliptical(market.copula, 'bounds "tight"');
   if (!(added && isList(options.trades) && options.trades.length === 0)) checkList(options.trades, "trades", 100_000);
 
   const all = [...Array.from(options.trades), ...(added ? [added.trade] : [])].map((trade, i) => {

@@ -1,3 +1,4 @@
+import { cohortsOf, pickCohorts } from "../../../engine/book/cohorts.js";
 import { findRoot } from "../../../foundation/numerics/calculus/roots.js";
 import { combineRows } from "../../../foundation/numerics/linear/sparseRows.js";
 import { normalCdf, normalDensity } from "../../../foundation/numerics/special/normal.js";
@@ -6,7 +7,6 @@ import { sum, where } from "../../../foundation/numerics/vectors.js";
 import { type FactorModel, factorModel, systematicAt, toThresholds } from "../../../parts/copula/factorModel.js";
 import { severityMoments } from "../../../parts/severity/severity.js";
 import type { Book } from "../../portfolio/book.js";
-import { cohortsOf, pickCohorts } from "../../portfolio/cohorts.js";
 
 /** The part of a book's expected loss that moves with the factors: the sum of amount * N(intercept - slope * direction). */
 export interface LossTerms {

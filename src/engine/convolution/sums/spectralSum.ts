@@ -22,13 +22,13 @@ function layLogs(amounts: Amounts, points: Float64Array, size: number, tolerance
   const series = new OddsSeries();
   const { row } = series;
   // The amounts that do most to smooth come first.
-  const [doubtful, rest]: number[][] = [[], []];
+  const [uncertain, rest]: number[][] = [[], []];
   let [constant, smoothing] = [0, 0];
   points.fill(0, 0, size);
   for (let k = amounts.length - 1; k >= 0; k--) {
     const odds = chance[k] / complement[k];
     if (odds > (smoothing < SMOOTHING ? MOST_ODDS : CHEAP_ODDS)) {
-      (odds > 0.05 && odds < 20 ? doubtful : rest).push(k);
+      (odds > 0.05 && odds < 20 ? uncertain : rest).push(k);
       continue;
     }
     smoothing += copies[k] * chance[k] * complement[k] * Math.min(1, steps[k]);
@@ -41,7 +41,7 @@ function layLogs(amounts: Amounts, points: Float64Array, size: number, tolerance
       constant -= scale * series.total;
     }
   }
-  return [constant, doubtful.concat(rest)];
+  return [constant, uncertain.concat(rest)];
 }
 
 /** Multiplies some amounts into the first list, at only the frequencies that have not yet vanished. */

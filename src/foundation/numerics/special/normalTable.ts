@@ -1,5 +1,5 @@
-import { logNormalCdf, normalCdf, normalDensity } from "./normal.js";
 import { tabulate } from "../vectors.js";
+import { logNormalCdf, normalCdf, normalDensity } from "./normal.js";
 
 // Tables of two rising functions of a score. The kernel finds a score's cell as floor(256 score + 2177), cut to the
 // range from 0 to LAST_CELL, and then table[cell] <= exact value <= table[cell + 1].
@@ -7,8 +7,10 @@ import { tabulate } from "../vectors.js";
 /** Beyond this many standard deviations the CDF is within 1e-17 of 0 or 1. */
 const REACH = 8.5;
 /** Neighbouring entries then differ by about 1% at PDs of 1%, so the real CDF is needed for 1 draw in 100. */
-const PER_UNIT = 256;
-const LAST_CELL = 2 * REACH * PER_UNIT + 1;
+export const PER_UNIT = 256;
+export const LAST_CELL = 2 * REACH * PER_UNIT + 1;
+/** The cell of a score of 0. */
+export const MIDDLE_CELL = REACH * PER_UNIT + 1;
 
 /** -log(1 - p) for the PD p of a score: a unit exponential falls below it with probability p. */
 export function hazardOf(score: number): number {

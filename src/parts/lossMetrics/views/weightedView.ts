@@ -1,6 +1,6 @@
-import { allocate } from "../../../foundation/validation/allocate.js";
 import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
-import { extent, indices, sum } from "../../../foundation/numerics/vectors.js";
+import { extent, sum, tabulate, where } from "../../../foundation/numerics/vectors.js";
+import { allocate } from "../../../foundation/validation/allocate.js";
 import type { WeightedLosses } from "../distribution.js";
 import { bounded, type Estimate, estimate, fromInterval, rescale, UNSEEN, Z95 } from "../estimate.js";
 import { sampleMean } from "./sampleMean.js";
@@ -116,12 +116,12 @@ export function weightedView(input: WeightedLosses): View {
   };
 }
 
-/** VaR alone, without the many passes that its interval takes. */
-export function weightedQuantile(losses: Float64Array, logWeights: Float64Array, level: number): number {
-  const order = indices(losses.length).sort((a, b) => losses[b] - losses[a]);
-  let tail = 0;
-  const last = order.find((path) => (tail += Math.exp(logWeights[path]) / losses.length) > 1 - level);
-  return losses[last ?? order[order.length - 1]];
+/** A function that gives the loss which outcomes of these weights exceed with a probability. It has no interval, and is quick. */
+export function tailQuantiles(losses: Float64Array, weights: Float64Array, paths: number): (tail: number) => number {
+  const order = where(losses.length, (k) => weights[k] > 0).sort((a, b) => losses[b] - losses[a]);
+  let reached = 0;
+  const tails = tabulate(order.length, (k) => (reached += weights[order[k]] / paths));
+  return (tail) => losses[order[firstIndex(order.length - 1, (k) => tails[k] > tail * (1 + 1e-12))]];
 }
 
 /** Weights that are worth fewer equal paths than this give errors that are themselves unsure. */

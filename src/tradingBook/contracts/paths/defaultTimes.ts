@@ -1,19 +1,21 @@
-import {
-  conditionOnLatent,
-  drawScale,
-  factorWork,
-  toThresholds,
-  type FactorModel,
-} from "../../../parts/copula/factorModel.js";
-import { hazardsOf } from "../../../parts/curves/defaultCurve.js";
-import type { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
-import { spreadSort } from "../../../foundation/numerics/sorting/spreadSort.js";
-import { studentQuantile } from "../../../foundation/numerics/special/student.js";
-import { sum } from "../../../foundation/numerics/vectors.js";
-import type { Draws } from "../../../foundation/random/draws.js";
 import type { DefaultSampler } from "../../../engine/sampler/defaultSampler.js";
 import { createSampler, toHazards } from "../../../engine/sampler/sampler.js";
 import { onePeriod } from "../../../engine/sampler/thresholds.js";
+import type { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
+import { spreadSort } from "../../../foundation/numerics/sorting/spreadSort.js";
+import { normalQuantile } from "../../../foundation/numerics/special/normalQuantile.js";
+import { studentQuantile } from "../../../foundation/numerics/special/student.js";
+import { sum } from "../../../foundation/numerics/vectors.js";
+import type { Draws } from "../../../foundation/random/draws.js";
+import { customPd, customUniform } from "../../../parts/copula/custom/conditionalPd.js";
+import {
+  conditionOnLatent,
+  drawScale,
+  type FactorModel,
+  factorWork,
+  toThresholds,
+} from "../../../parts/copula/factorModel.js";
+import { hazardsOf } from "../../../parts/curves/defaultCurve.js";
 import type { Market } from "../terms/market.js";
 
 /** Some names, and the time up to which their defaults matter. */
@@ -88,6 +90,25 @@ export class DefaultTimes {
     this.scale = conditionOnLatent(this.model, batch.factors[0], name, latent, score, draws);
     batch.mix(1);
     this.collect(this.sampler.drawGiven(draws, this.scale), draws, name, latent);
+  }
+
+  /**
+   * Draws a path on which `name`, whose PD is `pd`, defaults, and returns its weight. `depth` is a uniform that places the
+   * default. A factor copula cannot draw the factors given a default, so they keep their own law and are weighted.
+   */
+  drawGivenDefault(draws: Draws, name: number, pd: number, depth: number, score: number): number {
+    const [{ custom }, { batch }] = [this.model, this.sampler];
+    if (!custom) {
+      this.drawGiven(draws, name, pd * depth, score);
+      return 1;
+    }
+    batch.fill(draws, 1);
+    batch.factors[0][0] = score;
+    batch.mix(1);
+    const chance = customPd(custom, name, pd, batch.drivers[0]);
+    const latent = normalQuantile(customUniform(custom, name, pd, batch.drivers[0], depth * chance));
+    this.collect(this.sampler.drawGiven(draws, 1), draws, name, latent);
+    return chance / pd;
   }
 
   /** Takes in the sampler's draw. The sampler's own word on `given`, if that is a name, gives way to `givenLatent`. */

@@ -10,6 +10,7 @@ import {
 } from "../../../foundation/blocks/simulation.js";
 import { addInto } from "../../../foundation/numerics/vectors.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
+import { checkAnyCopula } from "../../../parts/copula/copula.js";
 import { type FactorModel, factorModel } from "../../../parts/copula/factorModel.js";
 import { type Estimate, estimate, proportion } from "../../../parts/lossMetrics/estimate.js";
 import { meanFromPowers } from "../../../parts/lossMetrics/powerSums.js";
@@ -59,7 +60,7 @@ export const priceSimulation: Simulation<
   plan(options) {
     checkKeys(options, ["contract", ...MARKET_KEYS, ...SIMULATION_KEYS], "simulateContractPrice");
     checkRunOptions(options);
-    const { market, find } = checkMarket(options);
+    const { market, find } = checkMarket(options, checkAnyCopula);
     return { market, terms: termsOf(options.contract, "contract", market, find), ...startRun(options) };
   },
 

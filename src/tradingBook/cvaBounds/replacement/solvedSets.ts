@@ -25,7 +25,7 @@ const STEEPEST_SECURED = 0.99;
 
 /** What it costs to solve a set, in units of a few milliseconds. It is infinite for one that quadrature cannot solve. */
 function solvingCost(book: TradeBook, set: CloseOutSet, loadings?: Float64Array): number {
-  if (!hasSingleReference(book, set)) return Infinity;
+  if (!hasSingleReference(book, set) || book.market.copula.kind === "factor") return Infinity;
   if (set.csa && observedNames(book, set).some((name) => !loadings || Math.abs(loadings[name]) > STEEPEST_SECURED))
     return Infinity;
   const student = book.market.copula.kind === "student";

@@ -1,0 +1,127 @@
+import { where } from "../../foundation/numerics/vectors.js";
+import type { Draws } from "../../foundation/random/draws.js";
+import { borrowerOf } from "../../parts/copula/factorModel.js";
+import type { ModelledBook } from "../book/modelledBook.js";
+import type { PathSource, Reader } from "../paths/parts.js";
+import { BatchSums, type SumsLayout } from "./batchSums.js";
+import { OwnDefault, PdSlopes, reachOfBorrowers } from "./ownDefault.js";
+import { roundedReach, SmallRows } from "./smallRows.js";
+import { atEdge, distanceToEdge, inTail, inWindow, type Tail } from "./tailPaths.js";
+
+/** What a reader of contributions must know. */
+export interface Attribution extends SumsLayout {
+  readonly book: ModelledBook;
+  readonly tail: Tail;
+  /** The least loss, less the sure one, at which a path bears on any row. */
+  readonly least: number;
+  /** True if rows get what they lost, as they must where a path's losses are already means. */
+  readonly observed: boolean;
+  /** How many paths make a batch, how many paths there are, and into how many strata they fall. */
+  readonly batchSize: number;
+  readonly paths: number;
+  readonly strata: number;
+}
+
+/** How many batches are complete. A stratified one that is cut short holds only some of the strata. */
+export function completeBatches({ paths, batchSize, strata }: Attribution): number {
+  return (strata > 1 ? Math.floor : Math.ceil)(paths / batchSize);
+}
+
+/** Attributes the tail of any source of paths to the rows of its book. */
+export class AttributionReader implements Reader<Float64Array> {
+  /** For the random losses of borrowers whose default is integrated out. Set it for each block. */
+  draws!: Draws;
+  private readonly sums: BatchSums;
+  private readonly own: OwnDefault;
+  private readonly small?: SmallRows;
+  /** By borrower: how far it can move the loss, what it lost on the path, and whether it gets just that. */
+  private readonly reach: Float64Array;
+  private readonly lost: Float64Array;
+  private readonly observed: Uint8Array;
+  /** The borrowers that are integrated out on every path, and those that are only near an edge, largest first. */
+  private readonly always: Int32Array;
+  private readonly sometimes: Int32Array;
+  private batch = -1;
+
+  constructor(
+    private readonly plan: Attribution,
+    private readonly source: PathSource,
+  ) {
+    const { book, tail, figures, batchSize } = plan;
+    const [{ model, severity }, slopes] = [book, figures > 1 ? new PdSlopes(book) : undefined];
+    this.sums = new BatchSums(plan);
+    this.own = new OwnDefault(book, source, tail, this.sums, slopes);
+    const exact = reachOfBorrowers(book);
+    this.observed = new Uint8Array(exact.length).fill(Number(plan.observed));
+    // A provider's default changes what other rows lose, so it is not independent of the rest.
+    for (const { row } of book.covers?.providers ?? []) this.observed[borrowerOf(model, row)] = 1;
+    const plain = Uint8Array.from(exact, (_, b) =>
+      Number(batchSize > 1 && !model.custom && !this.observed[b] && !source.isForced(b)),
+    );
+    book.pd.forEach(
+      (_, row) => (severity.random[row]?.ead || source.exposure?.varies(row)) && (plain[borrowerOf(model, row)] = 0),
+    );
+    const reach = (this.reach = exact.map((x, b) => (plain[b] ? roundedReach(x) : x)));
+    const largestFirst = (borrowers: Int32Array): Int32Array => borrowers.sort((a, b) => reach[b] - reach[a] || a - b);
+    this.always = largestFirst(where(reach.length, (b) => !plain[b] && !this.observed[b]));
+    this.sometimes = largestFirst(where(reach.length, (b) => plain[b] === 1));
+    this.lost = new Float64Array(reach.length);
+    const rows = where(book.pd.length, (row) => plain[borrowerOf(model, row)] === 1);
+    if (rows.length > 0)
+      this.small = new SmallRows(
+        book,
+        rows,
+        book.pd.map((_, row) => reach[borrowerOf(model, row)]),
+        slopes,
+      );
+  }
+
+  read(loss: number, path: number): void {
+    const { plan, source, own, reach, lost, always, sometimes } = this;
+    const { tail, book } = plan;
+    if (loss < plan.least) return;
+    if (Math.floor(path / plan.batchSize) !== this.batch) this.endBatch(Math.floor(path / plan.batchSize));
+    const weight = Math.exp(source.logWeight);
+    [own.tailWeight, own.windowWeight] = [weight / tail.tailMass, weight / tail.windowMass];
+    const [inside, near] = [own.tailWeight * inTail(tail, loss), inWindow(tail, loss) ? own.windowWeight : 0];
+    const distance = distanceToEdge(tail, loss);
+    this.sums.addPath(loss, inside, near);
+    if (loss >= tail.from)
+      this.small?.add(source.state, distance, inside, near, near && tail.edge ? near * atEdge(tail.edge, loss) : 0);
+    if (sometimes.length === reach.length && !(reach[sometimes[0]] >= distance)) return;
+
+    const { rows, losses, count } = source.losses();
+    for (let k = 0; k < count; k++) lost[borrowerOf(book.model, rows[k])] += losses[k];
+    for (let k = 0; k < always.length && loss + reach[always[k]] >= tail.from; k++) this.integrate(always[k], loss);
+    for (let k = 0; k < sometimes.length && reach[sometimes[k]] >= distance; k++) this.integrate(sometimes[k], loss);
+    for (let k = 0; k < count && loss >= tail.from && sometimes.length < reach.length; k++) {
+      const b = borrowerOf(book.model, rows[k]);
+      // A random exposure can bring a path into the tail from beyond its usual reach.
+      if (this.observed[b] || this.restOf(b, loss) + reach[b] < tail.from) own.addObserved(rows[k], losses[k], loss);
+    }
+    for (let k = 0; k < count; k++) lost[borrowerOf(book.model, rows[k])] = 0;
+  }
+
+  /** What the book lost without a borrower. */
+  private restOf(borrower: number, loss: number): number {
+    const { opposite } = this.plan.book;
+    return loss - this.lost[borrower] - (opposite && opposite[borrower] >= 0 ? this.lost[opposite[borrower]] : 0);
+  }
+
+  private integrate(borrower: number, loss: number): void {
+    const rest = this.restOf(borrower, loss);
+    if (rest + this.reach[borrower] >= this.plan.tail.from) this.own.addBorrower(borrower, rest, this.draws);
+  }
+
+  private endBatch(next: number): void {
+    this.small?.flush(this.sums);
+    this.sums.endBatch(this.batch < completeBatches(this.plan));
+    this.batch = next;
+  }
+
+  take(): Float64Array {
+    if (this.batch < 0) return new Float64Array(0);
+    this.endBatch(-1);
+    return this.sums.take();
+  }
+}

@@ -1,0 +1,41 @@
+/** A sum of a few drivers that has a variance of 1. */
+export type Axis = readonly { readonly driver: number; readonly weight: number }[];
+
+/** A shift along one axis, such as a sector's factor, and of the normal score of Student's mixing variable. */
+export interface AxisShift {
+  readonly axis: Axis;
+  readonly shift: number;
+  readonly mixing: number;
+  readonly share: number;
+}
+
+/** Paths on which one row is made to default, with its random loss tilted by `strength`. */
+export interface ForcedDefault {
+  readonly row: number;
+  readonly strength: number;
+  readonly share: number;
+}
+
+/**
+ * Everything that fixes how paths are drawn, as JSON-safe data. They come from a mixture of plain paths, shifts, axis shifts
+ * and forced defaults, whose shares sum to 1. Paths of the shifts and the axis shifts are twisted too.
+ */
+export interface Proposal {
+  /** The loss at which the twist aims, less the sure loss. */
+  readonly targetLoss: number;
+  readonly plainShare: number;
+  /** The means of the factors, and the share of all paths drawn around each. */
+  readonly shifts: readonly (readonly number[])[];
+  readonly shares: readonly number[];
+  readonly axisShifts: readonly AxisShift[];
+  readonly forcedDefaults: readonly ForcedDefault[];
+  /** The cohorts whose PDs and random losses are twisted. */
+  readonly twisted: readonly number[];
+  /** Where the search for theta starts, or theta itself if `fixed` says what it multiplies. */
+  readonly theta: number;
+  readonly fixed: "loss" | "name" | null;
+  readonly smooth: boolean;
+  readonly strata: number;
+  /** On twisted paths, the mean of the normal variate that chooses a market scenario. */
+  readonly scenarioShift: number;
+}

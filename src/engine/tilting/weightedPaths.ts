@@ -1,0 +1,112 @@
+import type { Draws } from "../../foundation/random/draws.js";
+import { borrowerOf, type FactorState } from "../../parts/copula/factorModel.js";
+import { chanceGiven } from "../book/modelledBook.js";
+import { type PathExposure, pathExposure } from "../book/pathExposure.js";
+import type { RowLosses } from "../book/rowLosses.js";
+import type { PathSource } from "../paths/parts.js";
+import type { ForcedDefault, Proposal } from "./proposal.js";
+import { AXIS_SHIFT, FORCED, logSum, SHIFT, ShiftedFactors } from "./shiftedFactors.js";
+import type { TiltedLosses, TiltedPath } from "./tiltedLosses.js";
+import { TiltedModel } from "./tiltedModel.js";
+import type { TwistBook } from "./twistBook.js";
+
+/**
+ * Tilting random losses lets the twist strain for the target from anywhere, so that no twisted path shows the body of the
+ * distribution. On such a book this share of the shifted paths is left untwisted.
+ */
+const UNTWISTED_SHARE = 0.1;
+
+/**
+ * Importance sampling: shifted factors, and then a tilted draw. A path's weight is that of the whole mixture, whichever
+ * component drew it.
+ */
+export class WeightedPaths implements PathSource {
+  readonly state: FactorState;
+  readonly exposure?: PathExposure;
+  logWeight = 0;
+  /** Of the last path: the logs of what the shifts, the axis shifts and the forced defaults each add to its inverse weight. */
+  readonly logDensities = new Float64Array(3);
+
+  private readonly factors: ShiftedFactors;
+  private readonly model: TiltedModel;
+  private readonly tilted: TiltedLosses;
+  private readonly path: TiltedPath;
+  private readonly forcedOf = new Map<number, ForcedDefault[]>();
+  private readonly untwistedShare: number;
+  /** The rows that defaulted on the last path, once they have been asked for. */
+  private defaulted?: Set<number>;
+
+  /** With the run's `total` of paths, the weights make up for strata of unequal size. */
+  constructor(
+    private readonly twistBook: TwistBook,
+    private readonly proposal: Proposal,
+    private readonly total = proposal.strata,
+  ) {
+    const { book } = twistBook;
+    this.model = new TiltedModel(twistBook, proposal);
+    this.factors = new ShiftedFactors(book, proposal, this.model.rest.batch);
+    [this.state, this.exposure] = [this.factors.state, pathExposure(book)];
+    this.path = { state: this.state, twisting: false, forced: undefined, logTwistRatio: 0.5, forcedRatio: 0.5 };
+    this.tilted = this.model.attach(this.path);
+    for (const forced of proposal.forcedDefaults) {
+      const borrower = borrowerOf(book.model, forced.row);
+      if (!this.forcedOf.get(borrower)?.push(forced)) this.forcedOf.set(borrower, [forced]);
+    }
+    const tiltsLosses = !proposal.fixed && this.model.twist.cohorts.spread.some((spread) => spread > 0);
+    this.untwistedShare = tiltsLosses ? UNTWISTED_SHARE : 0;
+  }
+
+  draw(draws: Draws, index: number): number {
+    const { factors, proposal, logDensities, untwistedShare, path, exposure, total } = this;
+    const { plainShare, strata, scenarioShift } = proposal;
+    factors.next(draws, index);
+    const { kind, part, latent } = factors.origin;
+    path.forced = kind === FORCED ? proposal.forcedDefaults[part] : undefined;
+    path.twisting =
+      (kind === SHIFT || kind === AXIS_SHIFT) && (untwistedShare === 0 || draws.uniform() >= untwistedShare);
+    path.logTwistRatio = path.forcedRatio = 0;
+    this.defaulted = undefined;
+    let loss = this.model.drawLoss(draws, latent);
+    if (exposure) {
+      loss = exposure.apply(draws, this.state, this.losses(), path.twisting ? scenarioShift : 0);
+      path.logTwistRatio += scenarioShift * (exposure.noise - scenarioShift / 2);
+    }
+    const logTwistRatio =
+      untwistedShare > 0
+        ? logSum(Math.log(untwistedShare), Math.log1p(-untwistedShare) + path.logTwistRatio)
+        : path.logTwistRatio;
+    logDensities[0] = factors.logShifts + logTwistRatio;
+    logDensities[1] = factors.logAxisShifts + logTwistRatio;
+    logDensities[2] = Math.log(path.forcedRatio);
+    const logShifted = logSum(factors.logShifts, factors.logAxisShifts) + logTwistRatio;
+    this.logWeight =
+      Math.log(total / strata / Math.ceil((total - (index % strata)) / strata)) -
+      logSum(Math.log(plainShare + path.forcedRatio), logShifted);
+    return loss;
+  }
+
+  losses(): RowLosses {
+    return this.model.list();
+  }
+
+  isForced(borrower: number): boolean {
+    return this.forcedOf.has(borrower) || this.forcedOf.has(this.twistBook.book.opposite?.[borrower] ?? -1);
+  }
+
+  /** Where the factors are such that only the row's own forced defaults bring paths, what those drew takes the PD's place. */
+  expectedDefault(row: number): number {
+    const [{ book }, { factors, state }] = [this.twistBook, this];
+    const chance = chanceGiven(book, row, state);
+    let own = 0;
+    for (const forced of this.forcedOf.get(borrowerOf(book.model, row)) ?? [])
+      own += book.model.custom
+        ? forced.share
+        : this.tilted.forcedDensity(forced) * chanceGiven(book, forced.row, state);
+    if (own === 0) return chance;
+    const posterior =
+      own / (own + this.proposal.plainShare + Math.exp(logSum(factors.logShifts, factors.logAxisShifts)));
+    const { rows, count } = this.losses();
+    this.defaulted ??= new Set(rows.subarray(0, count));
+    return chance + posterior * (Number(this.defaulted.has(row)) - chance);
+  }
+}
