@@ -92,8 +92,8 @@ function sparseLayout(
     return {
       sharpness: sharpness[slot],
       row: row[slot],
-      firstSlope: slopeOf(name, first),
-      firstDriver: 8 * column[first],
+      firstSlope: first < end ? slopeOf(name, first) : 0,
+      firstDriver: first < end ? 8 * column[first] : 0,
       secondSlope: first + 1 < end ? slopeOf(name, first + 1) : 0,
       secondDriver: first + 1 < end ? 8 * column[first + 1] : 0,
       further: first + 2 < end ? further : -1,

@@ -1,7 +1,7 @@
 import { KernelMemory } from "../../foundation/kernel/kernel.js";
 import { RoundedProduct } from "../../foundation/kernel/roundedProduct.js";
 import { SeededKernel } from "../../foundation/kernel/variates.js";
-import { rowDot } from "../../foundation/numerics/linear/sparseRows.js";
+import { isDense, rowDot } from "../../foundation/numerics/linear/sparseRows.js";
 import { pick, sumAt, tabulate, where } from "../../foundation/numerics/vectors.js";
 import type { Draws } from "../../foundation/random/draws.js";
 import type { FactorModel } from "../../parts/copula/factorModel.js";
@@ -15,7 +15,7 @@ const PRODUCTS_PER_NAME = 100;
 /** Whether each name has one driver, and finding the drivers is most of a path's work, as with a large full matrix. */
 export function suitsMatrixSampler({ size, drivers, directions }: FactorModel, { periods }: ThresholdTable): boolean {
   const oneDriver = directions.start.every((at, g) => at === g);
-  return periods === 1 && oneDriver && size > 0 && drivers.value.length >= PRODUCTS_PER_NAME * size;
+  return periods === 1 && oneDriver && size > 0 && isDense(drivers) && drivers.value.length >= PRODUCTS_PER_NAME * size;
 }
 
 /**

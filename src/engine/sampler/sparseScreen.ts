@@ -55,7 +55,10 @@ export interface TermColumns {
 }
 
 /** A column starts at the lowest driver that is left, and takes each name's next term if that is near enough. */
-export function termColumns({ directions: { start, column }, group }: FactorModel, order: Int32Array): TermColumns {
+export function termColumns(
+  { directions: { start, column, width }, group }: FactorModel,
+  order: Int32Array,
+): TermColumns {
   const found: TermColumns = { block: [], firstDriver: [], entries: [] };
   const [next, end] = [new Int32Array(16), new Int32Array(16)];
   for (let first = 0; first < order.length; first += 16) {
@@ -65,8 +68,9 @@ export function termColumns({ directions: { start, column }, group }: FactorMode
       end[k] = first + k < order.length ? start[group[order[first + k]] + 1] : 0;
       left += end[k] - next[k];
     }
-    while (left > 0) {
-      let lowest = Infinity;
+    // The kernel reads at least one column for a block.
+    do {
+      let lowest = width - 1;
       for (let k = 0; k < 16; k++) if (next[k] < end[k]) lowest = Math.min(lowest, column[next[k]]);
       for (let k = 0; k < 16; k++) {
         const taken = next[k] < end[k] && column[next[k]] < lowest + 16;
@@ -75,7 +79,7 @@ export function termColumns({ directions: { start, column }, group }: FactorMode
       }
       found.block.push(first / 16);
       found.firstDriver.push(lowest);
-    }
+    } while (left > 0);
   }
   return found;
 }

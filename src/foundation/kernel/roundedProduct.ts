@@ -8,7 +8,7 @@ const LENGTH = 32767;
 const [TILE_VECTORS, TILE_ROWS] = [3, 12];
 
 /**
- * A matrix times several vectors, in 16-bit integers, which is four times as fast as in doubles. By Cauchy and Schwarz, the
+ * A matrix times several vectors, in 16-bit integers, which is about four times as fast as in doubles. By Cauchy and Schwarz, the
  * errors of rounding a row and a vector bound that of their product. Zeros at the end of a row cost nothing.
  */
 export class RoundedProduct {

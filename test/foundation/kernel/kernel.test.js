@@ -1,5 +1,8 @@
 import { expect, test } from "vitest";
 import { KernelMemory } from "../../../src/foundation/kernel/kernel.js";
+import { RoundedProduct } from "../../../src/foundation/kernel/roundedProduct.js";
+import { RowBuilder } from "../../../src/foundation/numerics/linear/sparseRows.js";
+import { range, total } from "../../support.js";
 
 // The rows (0, 2, 0) and (3, 0, -1).
 const MATRIX = {
@@ -27,4 +30,29 @@ test("a loop does not start without an import that it, or a function that it cal
 
 test("only the loops that were asked for can be called", () => {
   expect(Object.keys(new KernelMemory().start(["dot"], {}))).toEqual(["dot"]);
+});
+
+test("a rounded product is within its bound of the plain one, even where all errors have one sign", () => {
+  const width = 301;
+  const rows = range(29, (r) => range(width - 10 * r, (j) => (r % 2 ? 1 : Math.sin(j * j + r)) * (1 + r / 7)));
+  const vectors = [
+    range(width, () => 3),
+    range(width, (j) => Math.sin(j * j)),
+    range(width, (j) => (j === 4 ? -1e6 : 0.1)),
+    range(width, () => 0),
+  ];
+  const builder = new RowBuilder();
+  for (const row of rows) builder.push(row);
+  const product = new RoundedProduct(builder.finish(width), vectors.length);
+  product.multiply(vectors.map((vector) => Float64Array.from(vector)));
+  vectors.forEach((vector, k) => {
+    const { sums, unit, error } = product.productWith(k);
+    expect(error).toBeLessThanOrEqual(
+      6e-4 * Math.hypot(...vector) * Math.max(...rows.map((row) => Math.hypot(...row))),
+    );
+    rows.forEach((row, r) => {
+      const plain = total(row.map((x, j) => x * vector[j]));
+      expect(Math.abs(sums[r] * product.rows.unit[r] * unit - plain)).toBeLessThanOrEqual(error);
+    });
+  });
 });
