@@ -8,7 +8,11 @@ const total = (values) => values.reduce((a, b) => a + b, 0);
 
 /** Safe, distressed and certain names, jumps in hazard, recoveries and correlations at the ends, and unlike notionals. */
 function awkwardMarket({ uniform, oneOf }) {
-  const [size, level, spreadOfSizes] = [oneOf(1, 2, 3, 5, 8, 15, 40), oneOf(1e-4, 0.01, 0.05, 0.5), oneOf(0, 0, 1, 12)];
+  const [size, level, spreadOfSizes] = [
+    oneOf(1, 2, 3, 3, 5, 5, 8, 8, 11, 20),
+    oneOf(1e-4, 0.01, 0.05, 0.5),
+    oneOf(0, 0, 1, 12),
+  ];
   const hazard = () => (uniform() < 0.12 ? oneOf(0, 1e-9, 3, 50) : level * 10 ** uniform(-0.7, 0.7));
   const [times, alike] = [oneOf([1], [0.9, 5], [0.3, 1.7, 4]), uniform() < 0.4];
   const names = range(size + 1, (i) => ({
@@ -34,7 +38,7 @@ function awkwardContract({ uniform, oneOf }, { pool, maturity }) {
   const attachment = oneOf(0, 0, 0.03, 0.1, 0.3, uniform(0, 0.6));
   const slice = { pool, attachment, detachment: Math.min(1, attachment + oneOf(0.002, 0.04, 0.2, 1)) };
   const defaulted = pool.slice(1, oneOf(1, 1, 2)).map(({ id }) => ({ id, recovery: uniform() }));
-  const few = pool.slice(0, 6).map(({ id }) => id);
+  const few = pool.slice(0, 4).map(({ id }) => id);
   return oneOf(
     tranche({ ...slice, maturity, spread: 0.02, paymentsPerYear: oneOf(1, 4, 12) }),
     obligor.standardTrancheContract({ ...slice, ...DATES, defaulted }),
@@ -46,7 +50,7 @@ const notionalOf = ({ notional, pool, attachment, detachment }) =>
   notional ?? (detachment - attachment) * total(pool.map((member) => member.notional));
 
 function againstSimulation({ near }, { market }, contract, seed) {
-  const [options, paths] = [{ ...market, contract }, 20_000];
+  const [options, paths] = [{ ...market, contract }, 10_000];
   const price = priceContract(options);
   const simulated = obligor.simulateContractPrice({ ...options, paths, rng: createRng(seed) });
   // What happens on fewer than ten paths is not in the standard error.

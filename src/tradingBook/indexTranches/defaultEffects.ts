@@ -1,6 +1,7 @@
 import { tabulate } from "../../foundation/numerics/vectors.js";
 import type { ConditionalPds } from "../contracts/pricing/conditionalPds.js";
 import type { Layer, PoolPayoff } from "../contracts/pricing/poolPayoff.js";
+import { LikeAmountEffects } from "./likeAmountEffects.js";
 
 /**
  * What each name's default adds to a layer's expected payoff. Given the factor, the payoff is linear in any one name's
@@ -21,6 +22,7 @@ export class DefaultEffects {
   private readonly offset: Int32Array;
   private readonly low: Int32Array;
   private readonly high: Int32Array;
+  private readonly byFours?: LikeAmountEffects;
   private readonly cushion: number;
   private readonly width: number;
 
@@ -33,10 +35,12 @@ export class DefaultEffects {
     [this.offset, this.low, this.high] = [0, 1, 2].map(() => new Int32Array(count.length));
     [this.cushion, this.width] = [cushion / payoff.unit, width / payoff.unit];
     const { last } = payoff.sum;
-    this.payoffs = tabulate(last + Math.min(last, payoff.longest) + 2, (i) =>
+    this.payoffs = tabulate(last + Math.min(last, payoff.longest) + 4, (i) =>
       width === Infinity ? -Math.min(i, this.cushion) : Math.max(0, Math.min(this.width, i - this.cushion)),
     );
     this.value = this.payoffs.slice();
+    if (!payoff.enumerated && payoff.steps.every((steps) => steps === 1))
+      this.byFours = new LikeAmountEffects(payoff, count);
   }
 
   private forward(): void {
@@ -64,7 +68,6 @@ export class DefaultEffects {
   private backward(): void {
     const { sum, steps, pd, largest } = this.payoff;
     const { count, offset, low, high, value, kept } = this;
-    value.set(this.payoffs);
     for (let k = count.length - 1; k >= 0; k--) {
       const shift = Math.min(sum.last, Math.floor(steps[k])) | 0;
       const upper = shift < sum.last ? steps[k] - shift : 0;
@@ -87,6 +90,8 @@ export class DefaultEffects {
   private findEffects(): void {
     const { payoff } = this;
     if (payoff.enumerated) return payoff.treeFor(this.count, this.cushion, this.width).effects(payoff.pd, this.effect);
+    this.value.set(this.payoffs);
+    if (this.byFours) return this.byFours.find(this.value, this.width === Infinity ? 1 : 0, this.effect);
     this.forward();
     this.backward();
   }
