@@ -6,14 +6,28 @@ import { RowLosses } from "../book/rowLosses.js";
 import { conditionalModel } from "../models/conditionalModel.js";
 import type { Batch, ConditionalModel, FactorSource, LossSource, PathSource } from "./parts.js";
 
+/** The path that a batch has in hand. Its drivers are fetched only if they are read, as a full matrix can do without them. */
+class BatchState implements FactorState {
+  factors: Float64Array = new Float64Array(0);
+  scale = 1.5;
+
+  constructor(private readonly batch: Batch) {}
+
+  get drivers(): Float64Array {
+    return this.batch.drivers[this.batch.current];
+  }
+}
+
 /** Factors from their own law. */
 export class PlainFactors implements FactorSource {
-  readonly state: FactorState = { factors: new Float64Array(0), drivers: new Float64Array(0), scale: 1.5 };
+  readonly state: FactorState;
 
   constructor(
     private readonly batch: Batch,
     private readonly degrees: number | undefined,
-  ) {}
+  ) {
+    this.state = new BatchState(batch);
+  }
 
   next(draws: Draws): void {
     const { batch, state } = this;
@@ -22,7 +36,6 @@ export class PlainFactors implements FactorSource {
       batch.mix(batch.size);
     }
     state.factors = batch.factors[batch.current];
-    state.drivers = batch.drivers[batch.current];
     state.scale = drawScale(draws, this.degrees);
   }
 }

@@ -27,7 +27,7 @@ export class MatrixSampler implements DefaultSampler {
   readonly order: Int32Array;
   readonly defaults: Int32Array;
   readonly batch: FactorBatch;
-  private readonly kernel: SeededKernel;
+  private readonly kernel: SeededKernel<"compareRoughly">;
   // By slot.
   private readonly driver: Int32Array;
   private readonly loading: Float64Array;
@@ -36,6 +36,8 @@ export class MatrixSampler implements DefaultSampler {
   private readonly shocks: Float64Array;
 
   private readonly latents: Float64Array;
+  /** The kernel's copy of the rough drivers. */
+  private readonly rough: { readonly sums: Int32Array; readonly units: Float64Array };
   private product: RoundedProduct | undefined;
   private count = 0;
   private scale = NaN;
@@ -52,15 +54,29 @@ export class MatrixSampler implements DefaultSampler {
     this.loading = tabulate(order.length, (slot) => loading[order[slot]] * directions.value[group[order[slot]]]);
     this.residual = pick(residual, order);
     this.threshold = tabulate(order.length, (slot) => thresholds[table.rows[order[slot]]]);
-    [this.defaults, this.latents] = [new Int32Array(order.length + 1), new Float64Array(order.length + 1)];
+    this.latents = new Float64Array(order.length + 1);
 
     const memory = new KernelMemory(8 * (drivers.height + 256) * drivers.width);
     this.batch = new FactorBatch(memory, model, false, (factors) =>
       (this.product ??= new RoundedProduct(drivers, this.batch.size)).multiply(factors),
     );
-    const shocks = memory.reserve(8 * order.length);
-    this.batch.attach((this.kernel = new SeededKernel(memory, [], {})));
-    this.shocks = memory.floats(shocks, order.length);
+    const [shocks, defaults] = [8, 4].map((bytes) => memory.reserve(bytes * (order.length + 1)));
+    const [roughUnits, roughSums] = [8, 4].map((bytes) => memory.reserve(bytes * drivers.height));
+    this.kernel = new SeededKernel(memory, ["compareRoughly"], {
+      matrixNames: memory.records("MatrixName", order.length, (slot) => ({
+        threshold: this.threshold[slot],
+        residual: this.residual[slot],
+        loading: this.loading[slot],
+        driver: this.driver[slot],
+      })),
+      matrixNameCount: order.length,
+      shocks,
+      roughSums,
+      roughUnits,
+    });
+    this.batch.attach(this.kernel);
+    [this.shocks, this.defaults] = [memory.floats(shocks, order.length), memory.integers(defaults, order.length + 1)];
+    this.rough = { sums: memory.integers(roughSums, drivers.height), units: memory.floats(roughUnits, drivers.height) };
   }
 
   drawGiven(_: Draws, scale: number): number {
@@ -83,16 +99,17 @@ export class MatrixSampler implements DefaultSampler {
   private compareRoughly(product: RoundedProduct): number {
     const { batch, driver, loading, residual, threshold, shocks, defaults, scale } = this;
     const { sums, unit, error } = product.productWith(batch.current);
-    const units = product.rows.unit;
+    this.rough.sums.set(sums);
+    this.rough.units.set(product.rows.unit);
+    const listed = this.kernel.loops.compareRoughly(defaults.byteOffset, scale, unit, error);
     let count = 0;
-    for (let slot = 0; slot < shocks.length; slot++) {
-      const row = driver[slot];
-      const limit = threshold[slot] * scale - residual[slot] * shocks[slot];
-      const margin = limit - loading[slot] * (sums[row] * units[row] * unit);
-      const allowed = error * Math.abs(loading[slot]);
-      if (margin < -allowed) continue;
-      if (margin > allowed || loading[slot] * rowDot(this.model.drivers, row, batch.factors[batch.current]) < limit)
-        defaults[count++] = slot;
+    for (let k = 0; k < listed; k++) {
+      const slot = ~defaults[k];
+      if (slot < 0) defaults[count++] = defaults[k];
+      else {
+        const exact = rowDot(this.model.drivers, driver[slot], batch.factors[batch.current]);
+        if (loading[slot] * exact < threshold[slot] * scale - residual[slot] * shocks[slot]) defaults[count++] = slot;
+      }
     }
     return count;
   }

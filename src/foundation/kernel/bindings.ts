@@ -9,6 +9,7 @@ export interface Fields {
   DenseScreen: { start: number; coefficients: Address; pairs: Address };
   DenseShape: { width: number; slopes: Address; centres: Address; radii: Address };
   FirmPair: { growth: Vector; commonDeviation: Vector; ownDeviation: Vector; steepness: Vector; firstDriver: Address; secondDriver: Address };
+  MatrixName: { threshold: number; residual: number; loading: number; driver: number };
   RatedName: { loading: number; residual: number; thresholds: Address; lookup: Address; driver: Address };
   Screen: { byteBounds: Vector; count: number; width: number; rounded: Address; bytes: Address; bits: Address; dense: Records<"DenseScreen"> | null; sparse: Records<"SparseScreen"> | null };
   Segment: { [field: string]: never };
@@ -52,6 +53,11 @@ export const LAYOUTS = {
     { field: "steepness", type: "v128", offset: 48 },
     { field: "firstDriver", type: "usize", offset: 64 },
     { field: "secondDriver", type: "usize", offset: 68 },] },
+  MatrixName: { size: 32, fields: [
+    { field: "threshold", type: "f64", offset: 0 },
+    { field: "residual", type: "f64", offset: 8 },
+    { field: "loading", type: "f64", offset: 16 },
+    { field: "driver", type: "i32", offset: 24 },] },
   RatedName: { size: 32, fields: [
     { field: "loading", type: "f64", offset: 0 },
     { field: "residual", type: "f64", offset: 8 },
@@ -133,14 +139,19 @@ export interface Imports {
   hazards: Address;
   intercepts: Address;
   intervalCount: number;
+  matrixNameCount: number;
+  matrixNames: Records<"MatrixName">;
   normalHeights: Address;
   normalWidths: Address;
   probabilities: Address;
   quantiles: Address;
   ratedNames: Records<"RatedName">;
+  roughSums: Address;
+  roughUnits: Address;
   scores: Address;
   screen: Records<"Screen"> | null;
   segmentLookup: Address;
+  shocks: Address;
   single: Records<"SlopeRange"> | null;
   slots: Records<"Slot">;
   sparse: Records<"SparseShape"> | null;
@@ -166,6 +177,7 @@ export interface Loops {
   multiplyMixture: (at: number, first: number, second: number, count: number, stay: number, near: number, far: number, copies: number) => void;
   multiplySpectra: (at: number, by: number, count: number) => void;
   toSpectrum: (at: number, from: number, count: number, roots: number) => void;
+  compareRoughly: (out: number, scale: number, unit: number, error: number) => number;
   drawCrossings: (drivers: number, scale: number) => number;
   floatTile: (out: number, stride: number, rows: number, group: number, steps: number) => void;
   integerTile: (out: number, stride: number, rows: number, group: number, steps: number) => void;
@@ -194,6 +206,7 @@ export const NEEDS = {
   multiplyMixture: [],
   multiplySpectra: [],
   toSpectrum: [],
+  compareRoughly: ["matrixNameCount", "matrixNames", "roughSums", "roughUnits", "shocks"],
   drawCrossings: ["bandCount", "bands", "crossings", "exactQuantile", "intervalCount", "probabilities", "quantiles", "ratedNames", "valueStride", "valueSum", "values"],
   floatTile: [],
   integerTile: [],

@@ -83,6 +83,10 @@ export class RoundedProduct {
     const [unit, error] = [this.vectors.unit[k], this.vectors.error[k]];
     // The 1 covers the rounding of doubles.
     const bound = this.rowError * (LENGTH + error) + this.rowUnit * (LENGTH * error + 1);
-    return { sums: this.sums.subarray(k * this.stride, (k + 1) * this.stride), unit, error: unit * bound };
+    return {
+      sums: this.sums.subarray(k * this.stride, k * this.stride + this.rows.unit.length),
+      unit,
+      error: unit * bound,
+    };
   }
 }

@@ -3,6 +3,7 @@ import { eigensystem } from "../../foundation/kernel/eigensystem.js";
 import { squares } from "../../foundation/kernel/matrices.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
 import { extent, isNumberArray, plainCopy } from "../../foundation/numerics/vectors.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
 import {
   checkList,
   checkNumber,
@@ -90,14 +91,35 @@ function shiftedRoot(matrix: Matrix): Root | undefined {
 
 /** Every model checks its copula afresh. The hash of the last valid matrix spares that a second factorisation. */
 let lastValid = "";
-/** A large matrix of names is validated by the factorisation that a model needs, which is kept as long as the copy is. */
-const roots = /* @__PURE__ */ new WeakMap<Matrix, { readonly hash: string; readonly root: Root }>();
+/**
+ * A large matrix of names is validated by the factorisation that a model needs. That is kept as long as the validated copy
+ * is, with the entries that it was found from, since the caller may change the copy.
+ */
+const roots = /* @__PURE__ */ new WeakMap<Matrix, { readonly entries: Float64Array; readonly root: Root }>();
+
+function entriesOf(matrix: Matrix): Float64Array {
+  const entries = allocateFloats(matrix.length ** 2, "a copy of the matrix");
+  for (let i = 0; i < matrix.length; i++) entries.set(matrix[i], i * matrix.length);
+  return entries;
+}
+
+function hasEntries(matrix: Matrix, entries: Float64Array): matrix is number[][] {
+  const size = matrix.length;
+  if (size * size !== entries.length) return false;
+  for (let i = 0; i < size; i++) {
+    const row: unknown = matrix[i];
+    if (!Array.isArray(row) || row.length !== size) return false;
+    // As in isNumberArray, `at` spares the numbers from being boxed.
+    for (let j = 0, at = i * size; j < size; j++) if (row.at(j) !== entries[at + j]) return false;
+  }
+  return true;
+}
 
 /** A validated copy of a correlation matrix. Singular matrices are valid. `ofNames` tells that it is a copula's `matrix`. */
 export function checkCorrelationMatrix(input: Matrix, field: string, ofNames = false): number[][] {
   const kept = roots.get(input);
-  if (kept && kept.hash === hashOf(input)) {
-    const copy = Array.from(input, (row) => (Array.isArray(row) ? (row as number[]).slice() : plainCopy(row)));
+  if (kept && hasEntries(input, kept.entries)) {
+    const copy = input.map((row) => row.slice());
     roots.set(copy, kept);
     return copy;
   }
@@ -109,12 +131,16 @@ export function checkCorrelationMatrix(input: Matrix, field: string, ofNames = f
     for (let j = i + 1; j < row.length; j++)
       if (Math.abs(row[j]) > 1 + ROUNDING) checkNumber(row[j], SIGNED_FRACTION, `${field}[${i}][${j}]`);
   });
-  const [hash, large] = [hashOf(matrix), ofNames && matrix.length > QUICK_EIGEN_SIZE];
-  const root = hash === lastValid ? undefined : large ? shiftedRoot(matrix) : cholesky(matrix, -2 * ROUNDING);
-  if (root && large) roots.set(matrix, { hash, root });
-  if (root || hash === lastValid) {
-    lastValid = hash;
-    return matrix;
+  if (ofNames && matrix.length > QUICK_EIGEN_SIZE) {
+    const root = shiftedRoot(matrix);
+    if (root) roots.set(matrix, { entries: entriesOf(matrix), root });
+    if (root) return matrix;
+  } else {
+    const hash = hashOf(matrix);
+    if (hash === lastValid || cholesky(matrix, -2 * ROUNDING)) {
+      lastValid = hash;
+      return matrix;
+    }
   }
   const smallest = matrix.length <= QUICK_EIGEN_SIZE ? smallestEigenvalue(matrix) : undefined;
   const found = smallest === undefined ? "negative" : Number(smallest.toPrecision(6));

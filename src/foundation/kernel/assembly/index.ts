@@ -3,6 +3,7 @@
 export { addScaled, addShifts, dot, finishColumn, multiply, multiplySparse, rotate, tile } from "./algebra";
 export { fillBetas } from "./beta";
 export { exponentiate, fromSpectrum, multiplyMixture, multiplySpectra, toSpectrum } from "./fourier";
+export { compareRoughly } from "./matrix";
 export { drawCrossings } from "./migration";
 export { floatTile, integerTile, packIntegers, subtractSquare } from "./packed";
 export { fillNormals, seed } from "./random";

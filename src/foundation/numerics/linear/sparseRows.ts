@@ -116,8 +116,12 @@ export function pickRows(
   for (let k = 0; k < picks.length; k++) {
     const [from, to] = [rows.start[picks[k]], rows.start[picks[k] + 1]];
     start[k + 1] = start[k] + to - from;
-    for (let e = from; e < to; e++)
-      if (places[rows.column[e]] < 0) places[rows.column[e]] = columns.push(rows.column[e]) - 1;
+  }
+  // Where the order is kept, the last rows of a triangle show at once that every column is used.
+  for (let k = 0, { column } = rows; k < picks.length && columns.length < rows.width; k++) {
+    const row = picks[keepOrder ? picks.length - 1 - k : k];
+    for (let e = rows.start[row], end = rows.start[row + 1]; e < end; e++)
+      if (places[column[e]] < 0) places[column[e]] = columns.push(column[e]) - 1;
   }
   if (keepOrder) columns.sort((a, b) => a - b).forEach((old, place) => (places[old] = place));
   const whole = picks.length === rows.height && columns.length === rows.width;
