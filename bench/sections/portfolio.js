@@ -110,5 +110,8 @@ export async function matrices() {
 /** The bank book of 10,000 is in `portfolio`. */
 export async function size() {
   const { seconds } = await timed(simulation(bankBook({ size: 100_000 }), 100_000));
-  printTable(["Obligors in the bank book", "ns per obligor and path"], [[digits(100_000), digits(seconds / 10)]]);
+  printTable(
+    ["Obligors in the bank book", "ns per obligor and path"],
+    [[digits(100_000), digits((seconds * 1e9) / 100_000 ** 2)]],
+  );
 }
