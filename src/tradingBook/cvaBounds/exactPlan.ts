@@ -12,7 +12,7 @@ import type { TradeBook } from "./tradeBook.js";
 /** Past this loading a survival is nearly a step in the factor, which the posterior's nodes cannot resolve. */
 const STEEPEST = 0.9995;
 /** A run finds V on at least about this many paths, if it has that many close-outs. */
-const VALUATIONS_WANTED = 1024;
+const VALUATIONS_WANTED = 256;
 
 /** The loadings of the sets' names on their one Gaussian factor, if they have only one. */
 export function exactLoadings(book: TradeBook, model: FactorModel): Float64Array | undefined {
@@ -36,7 +36,7 @@ export function refuseCustom({ positions }: TradeBook, caller: string, instead: 
 /** V corrects a term that C measures more cheaply, so a share of the paths is enough: fewer where it is dear. */
 function strideFor(plan: PnlPlan): number {
   const pooled = plan.positions.some(({ terms }) => !isSingleName(terms));
-  const most = Math.max(1, Math.min(pooled ? 16 : 4, (closeOutChance(plan) * plan.paths) / VALUATIONS_WANTED));
+  const most = Math.max(1, Math.min(pooled ? 32 : 4, (closeOutChance(plan) * plan.paths) / VALUATIONS_WANTED));
   return 2 ** Math.floor(Math.log2(most));
 }
 

@@ -19,7 +19,7 @@ const FINEST_GRID = 1e-9;
 
 /**
  * The spacing of the nodes. The trapezoid rule is good to about 1e-5 at 1.3 times the narrowest width in the integrand.
- * A survivor narrows the posterior, or a payoff, by at most its slope squared, and many do so by about half of that each.
+ * A survivor adds at most its slope squared to the inverse square of that width, and one of many about a fifth of that.
  */
 function stepFor({ precision, alive, slope }: Evidence): number {
   let total = 0;
@@ -30,7 +30,7 @@ function stepFor({ precision, alive, slope }: Evidence): number {
   }
   // The floor bounds the work when a correlation near 1 makes survival a step.
   const floor = (alive.length > 10 ? 0.04 : 0.015) / Math.sqrt(precision);
-  const step = Math.max(1.3 / Math.sqrt(precision + total / 2 + steepest), floor);
+  const step = Math.max(1.3 / Math.sqrt(precision + total / 5 + 1.5 * steepest), floor);
   // With only a few spacings in use, most histories meet the same nodes.
   return 2 ** (Math.floor(3 * Math.log2(step)) / 3);
 }

@@ -4,7 +4,7 @@ import { remembered } from "../../../foundation/numerics/vectors.js";
 import { forwardsOf } from "../../../parts/curves/discountCurve.js";
 import type { DefaultTimes } from "../../contracts/paths/defaultTimes.js";
 import { NameCohorts } from "../../contracts/pricing/nameCohorts.js";
-import { PATH_EFFORT, PoolPricer } from "../../contracts/pricing/poolPricer.js";
+import { type Effort, PATH_EFFORT, PoolPricer } from "../../contracts/pricing/poolPricer.js";
 import { isSingleName, type StandardTerms } from "../../contracts/terms/terms.js";
 import { collateralFor } from "../collateral.js";
 import type { PricedBook } from "../plan.js";
@@ -25,6 +25,9 @@ interface ValuationDate {
   /** V where at most the counterparty has defaulted, by its latent value or Infinity. */
   readonly repeated: Map<number, number>;
 }
+
+/** It leaves errors of about 1e-5 of a notional, far below those of sampling the histories. */
+const EFFORT: Effort = { ...PATH_EFFORT, factorTolerance: 1e-4, timeTolerance: 2e-2 };
 
 /** A pool with fewer kinds of name is convolved as fast as names can be taken out of it. */
 const MANY_COHORTS = 8;
@@ -63,7 +66,7 @@ export class ReplacementValue {
     this.pools = trades
       .filter(({ terms }) => !isSingleName(terms))
       .map(({ terms, sign, spread }) => ({
-        pricer: new PoolPricer(terms, market, loadings, PATH_EFFORT),
+        pricer: new PoolPricer(terms, market, loadings, EFFORT),
         sign,
         spread,
       }));
