@@ -1,6 +1,7 @@
 // npm run bench [-- section ...]
 import { cpus } from "node:os";
 import * as cubes from "./sections/cubes.js";
+import * as desk from "./sections/desk.js";
 import * as files from "./sections/files.js";
 import * as portfolio from "./sections/portfolio.js";
 import * as provisions from "./sections/provisions.js";
@@ -15,6 +16,7 @@ const sections = {
   ...tail,
   ...throughTime,
   ...tranches,
+  ...desk,
   ...cubes,
   ...provisions,
   ...scale,

@@ -75,7 +75,7 @@ export const tradeCvaSimulation: Simulation<TradeCvaOptions, PnlPlan, Float64Arr
  * @example
  * ```ts
  * const names = [{ id: "Acme", curve: flatHazard(0.02), recovery: 0.4 }, { id: "Dealer", curve: flatHazard(0.015), recovery: 0.4 }];
- * const contract = cds({ reference: "Acme", notional: 1e6, maturity: 5 });
+ * const contract = cds({ reference: "Acme", notional: 1e6, maturity: 5, spread: 0.006045 });
  * const copula = gaussianCopula({ correlation: 0.3 });
  * const book = { names, copula, discount: 0.03, paths: 1, rng: createRng(1) };
  * const collateral = { Dealer: { threshold: 10_000 } };

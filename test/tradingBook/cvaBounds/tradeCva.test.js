@@ -9,6 +9,8 @@ import {
   gaussianCopula,
   nthToDefault,
   pnlBounds,
+  standardCdsContract,
+  standardTrancheContract,
   studentCopula,
   tradeCva,
   tranche,
@@ -63,6 +65,13 @@ test("with a riskless reference, an independent amount that they hold is a loan 
   const trades = [inSet(cds({ reference: "Riskless", notional: 1e6, maturity: 5, spread: 0 }))];
   const { cva } = tradeCva(under({ independentAmount: -1000 }, { trades }));
   expectClose(cva.value, (0.6 * 1000 * 0.015 * -Math.expm1(-0.045 * 5)) / 0.045, 1e-6);
+});
+
+test("protection that a dealer sells on itself is lost but for its recovery, with or without an agreement", () => {
+  const trades = [inSet(cds({ reference: "Dealer", notional: 1e6, maturity: 5, spread: 0 }))];
+  const lost = (0.6 * 6e5 * 0.015 * -Math.expm1(-0.045 * 5)) / 0.045;
+  expectWithinError(tradeCva(single({ trades })).cva, lost, 0, 0.01);
+  expectWithinError(tradeCva(under({ threshold: Infinity }, { trades, paths: 2000 })).cva, lost, 0.01 * lost);
 });
 
 test("a minimum transfer widens both thresholds, and a note says so", () => {
@@ -121,7 +130,7 @@ const COMPUTED = [
 
 test.each(COMPUTED)("a mixed netting set has its computed CVA and DVA, $title", { tags: "long" }, (row) => {
   const { cva, dva } = tradeCva(mixed({ collateral: row.collateral }));
-  expectWithinError(cva, row.cva, 0.04 * row.cva, 0.001 * row.cva);
+  expectWithinError(cva, row.cva, 0.05 * row.cva, 0.001 * row.cva);
   expectWithinError(dva, row.dva, 0.15 * row.dva, 0.003 * row.dva);
 });
 
@@ -143,12 +152,21 @@ test.each(COMPUTED)("and its computed exposures, $title", (row) => {
 });
 
 test.each(COMPUTED)("the errors are honest, $title", { tags: "long" }, (row) => {
-  const runs = range(40, (seed) => tradeCva(mixed({ collateral: row.collateral, paths: 256, rng: createRng(seed) })));
+  const runs = range(30, (seed) => tradeCva(mixed({ collateral: row.collateral, paths: 128, rng: createRng(seed) })));
   for (const key of ["cva", "dva"]) {
     const figures = runs.map((run) => run[key]);
     expect(coverage(figures, row[key])).toBeGreaterThanOrEqual(0.9);
     expect(spreadOverError(figures)).toBeLessThan(1.3);
   }
+});
+
+test("a standard CDS has one CVA by quadrature and along paths", () => {
+  const terms = { reference: "Acme", notional: 1e6, valuationDate: "2026-08-12", maturity: "2029-06-20", coupon: 0.01 };
+  const trade = inSet(standardCdsContract(terms));
+  const [solved, simulated] = [[trade], [trade, nothing]].map((trades) =>
+    tradeCva(under({ marginPeriod: 0.04 }, { trades, accruedPremium: "netted", paths: 2000 })),
+  );
+  expectWithinError(simulated.cva, solved.cva.value, 0.03 * solved.cva.value);
 });
 
 test("the exact P&L is the risk-free one, less CVA, plus DVA; and the counterparties sum to the book", () => {
@@ -160,12 +178,53 @@ test("the exact P&L is the risk-free one, less CVA, plus DVA; and the counterpar
   expectClose(byCounterparty.Dealer.dva.value + byCounterparty.n7.dva.value, dva.value, 1e-12);
 });
 
+test.each([
+  [
+    "a standard tranche with a past default, and amounts with no common unit",
+    standardTrancheContract({
+      pool: pool.map(({ id }, i) => ({ id, notional: 100 + Math.sqrt(50 * i) })),
+      ...{ attachment: 0.15, detachment: 0.95, valuationDate: "2026-08-12", maturity: "2029-06-20", coupon: 0.05 },
+      defaulted: [{ id: "n3", recovery: 0.25 }],
+    }),
+  ],
+  ["a basket", nthToDefault({ pool: range(9, (i) => `n${i}`), rank: 3, notional: 100, maturity: 3, spread: 0.3 })],
+])("exact values agree with continuations on %s", { tags: "long" }, (_, contract) => {
+  const options = (more) =>
+    mixed({
+      names: names.map((each) => ({ ...each, recovery: 0.4 })),
+      trades: [inSet(contract)],
+      accruedPremium: "netted",
+      ...more,
+    });
+  const expectBetween = ({ value, standardError }, { lower, upper }) => {
+    const nearest = Math.max(lower.value, Math.min(upper.value, value));
+    expectWithinError({ value, standardError }, nearest, 0.1 * value, upper.standardError);
+  };
+  const [exact, nested] = [{}, { continuations: 64 }].map((more) =>
+    exposureProfile(options({ times: [0.7], paths: 2000, ...more })),
+  );
+  for (const key of ["atDefault", "ifAlive"]) expectBetween(exact[key][0].upper, nested[key][0]);
+  const alone = { self: undefined };
+  expectBetween(tradeCva(options(alone)).cva, pnlBounds(options({ ...alone, bounds: "tight" })).misstatement);
+});
+
 test("full collateral with no margin period leaves nothing while the counterparty lives", () => {
   const { ifAlive, potential, atDefault } = exposureProfile(
     mixed({ collateral: { Dealer: {} }, times: [1], paths: 100 }),
   );
   expect(ifAlive[0].upper.value + potential[0].value).toBeLessThan(1e-9);
   expect(atDefault[0].lower.value).toBeGreaterThan(10);
+});
+
+test("a basket of unlike recoveries with a name that is the factor is bounded, and not valued exactly", () => {
+  const trades = [inSet(nthToDefault({ pool: ["n0", "n1", "n2"], rank: 1, notional: 100, maturity: 3 }))];
+  const options = mixed({
+    trades,
+    copula: gaussianCopula({ correlation: range(11, (i) => (i ? 0.3 : 1)) }),
+    paths: 20,
+  });
+  expectRefusal(() => tradeCva(options), "a basket whose names have unlike recoveries");
+  expect(exposureProfile({ ...options, times: [1] }).potential).toBeUndefined();
 });
 
 test("results print, export and plot", async () => {

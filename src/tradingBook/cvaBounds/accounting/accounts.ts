@@ -111,10 +111,12 @@ function addAdjustments(
   ours: boolean,
   set: CloseOutSet,
   unseen: number,
+  stride: number,
 ): void {
   const [gain, loss] = set.csa ? [field(VALUE_GAIN), field(VALUE_LOSS)] : controlledParts(field);
   (ours ? loss : gain).add(field(UNSETTLED), ours ? -1 : 1);
-  for (const part of [gain, loss]) part.allowFor(unseen);
+  // A part that has never been seen may have been missed on the few paths on which V is found.
+  for (const part of [gain, loss]) part.allowFor(part.variance > 0 ? unseen : stride * unseen);
   account.cva.add(gain, 1 - party.received);
   account.dva.add(loss, 1 - party.paid);
 }
@@ -181,7 +183,7 @@ function bookCloseOuts(
   const book = (set: CloseOutSet, role: number, field: SlotReader, unseen: number[]): void => {
     const [account, party] = [accounts[set.party], defaultersOf(plan, set)[role]];
     if (!plan.loadings) return addBounds(account, field, party, role === 1, set.weight, unseen);
-    addAdjustments(account, field, party, role === 1, set, strideOf(plan, set) * Math.max(0, ...unseen.map(Math.abs)));
+    addAdjustments(account, field, party, role === 1, set, Math.max(0, ...unseen.map(Math.abs)), strideOf(plan, set));
   };
   sets.forEach((set, index) => {
     // The change from one more trade depends on that trade's payments alone.

@@ -9,7 +9,7 @@ import { type FactorModel, factorModel } from "../../../parts/copula/factorModel
 import { refuseCopula } from "../../../parts/copula/oneFactor.js";
 import { TERM } from "../../../parts/curves/times.js";
 import { collateralNotes, type CollateralOptions, withCollateral } from "../collateral.js";
-import { exactLoadings, refuseCustom, steepnessNotes } from "../exactPlan.js";
+import { exactLoadings, hasSteepBasket, refuseCustom, refuseSteepBasket, steepnessNotes } from "../exactPlan.js";
 import type { PnlOptions } from "../options.js";
 import { planRun, type PnlDraft } from "../plan.js";
 import { SingleReference } from "../replacement/singleReference.js";
@@ -91,12 +91,13 @@ function loadingsFor(draft: Draft, model: FactorModel): Float64Array | undefined
   const custom = draft.positions.some(({ terms }) => terms.kind === "custom");
   const loadings = custom || draft.continuations !== undefined ? undefined : exactLoadings(draft, model);
   const needs = draft.sets[0].csa ? "collateral" : draft.level !== undefined && "level";
-  if (loadings || !needs) return loadings;
+  if (loadings && !hasSteepBasket(draft, loadings)) return loadings;
+  if (!needs) return undefined;
   const [caller, instead] = [`exposureProfile with ${needs}`, `it without ${needs}`];
   refuseCustom(draft, caller, `Use ${instead}.`);
   if (draft.continuations !== undefined)
     refuse("continuations", `left out when ${needs} is given`, draft.continuations);
-  return refuseCopula(model, caller, instead);
+  return loadings ? refuseSteepBasket(caller, instead) : refuseCopula(model, caller, instead);
 }
 
 function planProfile(draft: Draft): ProfilePlan {

@@ -4,9 +4,19 @@ import { forwardsOf } from "../../../parts/curves/discountCurve.js";
 import type { Csa } from "../../exposure/cube.js";
 import { collateralFor } from "../collateral.js";
 import type { PricedBook } from "../plan.js";
-import { SAME_TIME } from "../tradeBook.js";
+import { type CloseOutSet, defaultersOf, SAME_TIME, type TradeBook } from "../tradeBook.js";
+import { observedNames } from "./observedNames.js";
 import { type KnownDefaults, ReplacementValue } from "./replacementValue.js";
 import type { SingleReference } from "./singleReference.js";
+
+/** With a steeper name, the value at a margin call is too rough in time for an adaptive rule. */
+const STEEPEST = 0.99;
+
+/** Whether {@link securedParts} covers a set of CDS on one name. It has no case for a reference that defaults with a party. */
+export function canSolveSecured(book: TradeBook, set: CloseOutSet, loadings: Float64Array): boolean {
+  const names = observedNames(book, set);
+  return names.length > defaultersOf(book, set).length && names.every((name) => Math.abs(loadings[name]) <= STEEPEST);
+}
 
 /** A history in which nobody has defaulted. */
 function noDefaults(size: number): KnownDefaults {

@@ -16,18 +16,13 @@ import {
   VALUE_LOSS,
 } from "../plan.js";
 import { type CloseOutSet, defaultersOf, type TradeBook } from "../tradeBook.js";
-import { observedNames } from "./observedNames.js";
-import { securedParts } from "./securedReference.js";
+import { canSolveSecured, securedParts } from "./securedReference.js";
 import { type CloseOutMeans, hasSingleReference, SingleReference } from "./singleReference.js";
-
-/** With collateral and a steeper name, the value at a margin call is too rough in time for an adaptive rule. */
-const STEEPEST_SECURED = 0.99;
 
 /** What it costs to solve a set, in units of a few milliseconds. It is infinite for one that quadrature cannot solve. */
 function solvingCost(book: TradeBook, set: CloseOutSet, loadings?: Float64Array): number {
   if (!hasSingleReference(book, set) || book.market.copula.kind === "factor") return Infinity;
-  if (set.csa && observedNames(book, set).some((name) => !loadings || Math.abs(loadings[name]) > STEEPEST_SECURED))
-    return Infinity;
+  if (set.csa && !(loadings && canSolveSecured(book, set, loadings))) return Infinity;
   const student = book.market.copula.kind === "student";
   const dates =
     sum(set.positions.map((i) => (book.positions[i].terms as StandardTerms).paymentsPerYear)) * set.maturity;
