@@ -46,6 +46,7 @@ export const EVERY_CALL = Object.entries({
   lossHistogram: [losses],
   lossSummary: [losses, { levels: [0.9] }],
   tailProbability: [losses, 30],
+  trancheLosses: [losses, { attachment: 10, detachment: 40 }],
   unexpectedLoss: [losses.losses],
   valueAtRisk: [losses, 0.99],
   mertonPortfolio: [

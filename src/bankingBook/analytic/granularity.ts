@@ -7,6 +7,7 @@ import type { Numbers } from "../../foundation/validation/types.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
 import type { LossDistribution, SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import { type Estimate, estimate, estimateRows, rescale } from "../../parts/lossMetrics/estimate.js";
+import { refuseTranche } from "../../parts/lossMetrics/views/tranche.js";
 import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
 import { severityMoments } from "../../parts/severity/severity.js";
 import { checkBook, holdingsHash } from "../portfolio/book.js";
@@ -78,6 +79,7 @@ function firstOrderOf({ book, cohorts, z }: StressedBook): number {
  */
 export function granularityAdjustment(options: GranularityAdjustmentOptions): GranularityAdjustment {
   checkKeys(options, ["portfolio", "copula", "lgdModel", "level", "losses"], "granularityAdjustment");
+  refuseTranche(options.losses);
   const given = options.lgdModel === undefined ? undefined : checkBook(options);
   if (given) withIndependentLgd(given, "granularityAdjustment", "asrfValueAtRisk and importanceSampleLosses");
   const stressed = stressedBook({ ...options, lgdModel: undefined }, "granularityAdjustment");

@@ -10,6 +10,7 @@ import { checkAnyCopula } from "../../parts/copula/copula.js";
 import type { Copula } from "../../parts/copula/dependence.js";
 import type { LossDistribution, SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import { revived } from "../../parts/lossMetrics/views/checkLosses.js";
+import { refuseTranche } from "../../parts/lossMetrics/views/tranche.js";
 import {
   checkPositions,
   expectedPositionLosses,
@@ -54,6 +55,7 @@ export const migrationContributionSimulation: Simulation<
     checkOptional(options.onProgress, "function", "onProgress");
     const [level, holdings] = [checkNumber(options.level, LEVEL, "level"), checkPositions(options)];
     const copula = checkAnyCopula(options.copula, holdings.grade.length, "positions");
+    refuseTranche(options.losses);
     const losses = revived(options.losses) as SampledLosses;
     const replay = losses?.replay as MigrationReplay | undefined;
     if (!replay?.migration) refuse("losses", "the result of simulateMigrationLosses", losses);

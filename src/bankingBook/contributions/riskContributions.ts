@@ -9,6 +9,7 @@ import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { LossDistribution, SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import { revived } from "../../parts/lossMetrics/views/checkLosses.js";
+import { refuseTranche } from "../../parts/lossMetrics/views/tranche.js";
 import { severityMoments } from "../../parts/severity/severity.js";
 import { type Book, checkAnyBook, PATH_KEYS, type PathOptions, withPathOptions } from "../portfolio/book.js";
 import { fingerprintsOf, type Replay } from "../portfolio/bookRun.js";
@@ -38,6 +39,7 @@ export interface SimulatedBook extends Book {
 /** Validates a book against the paths that are said to come from it. Options that were left out are those of the paths. */
 export function checkSimulatedBook(options: RiskContributionsOptions): SimulatedBook {
   checkOptional(options.onProgress, "function", "onProgress");
+  refuseTranche(options.losses);
   const losses = revived(options.losses) as SampledLosses | WeightedLosses;
   const replay = losses?.replay as Replay | undefined;
   const level = checkNumber(options.level, LEVEL, "level");

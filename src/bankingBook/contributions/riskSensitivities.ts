@@ -14,6 +14,7 @@ import { elliptical } from "../../parts/copula/copula.js";
 import { factorModel } from "../../parts/copula/factorModel.js";
 import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
 import { bounded, estimate, type Estimate, rescale } from "../../parts/lossMetrics/estimate.js";
+import { refuseTranche } from "../../parts/lossMetrics/views/tranche.js";
 import { checkExposure } from "../../parts/severity/checks.js";
 import type { RandomExposure } from "../../parts/severity/obligor.js";
 import { exposureMoments, meanLgd } from "../../parts/severity/severity.js";
@@ -163,6 +164,7 @@ export const sensitivitySimulation: Simulation<RiskSensitivitiesOptions, Plan, P
       caller,
     );
     const { portfolio, losses } = options;
+    refuseTranche(losses);
     const book =
       losses === undefined || losses?.kind === "exact"
         ? {

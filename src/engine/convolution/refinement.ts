@@ -1,7 +1,8 @@
 import { firstIndex } from "../../foundation/numerics/calculus/roots.js";
 import { dot, extent, pick, sum, tabulate, where } from "../../foundation/numerics/vectors.js";
 import type { DiscreteLosses } from "../../parts/lossMetrics/distribution.js";
-import { exactVar, quantileIndex } from "../../parts/lossMetrics/views/exactView.js";
+import { exactVar } from "../../parts/lossMetrics/views/exactView.js";
+import { quantileIndex } from "../../parts/lossMetrics/views/roundingError.js";
 
 /** Losses from 0 up, as an engine found them on a grid. They may be only the lower part of a distribution. */
 export interface GridLosses {

@@ -1,13 +1,13 @@
+import { commonUnit } from "../../engine/convolution/grid.js";
 import { formatLevel, formatNumber } from "../../foundation/display/format.js";
+import { extent } from "../../foundation/numerics/vectors.js";
+import { checkNumber, checkOptional, LEVEL, wholeNumber } from "../../foundation/validation/checks.js";
+import type { Numbers } from "../../foundation/validation/types.js";
 import { meanOf, shortfallOf } from "../../parts/lossMetrics/definitions.js";
 import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
 import { estimateLabel } from "../../parts/lossMetrics/estimate.js";
 import { lossHistogram } from "../../parts/lossMetrics/histogram.js";
 import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
-import { commonUnit } from "../../engine/convolution/grid.js";
-import { extent } from "../../foundation/numerics/vectors.js";
-import { checkNumber, checkOptional, LEVEL, wholeNumber } from "../../foundation/validation/checks.js";
-import type { Numbers } from "../../foundation/validation/types.js";
 import {
   type Chart,
   chart,
@@ -31,7 +31,13 @@ export interface LossHistogramChartOptions extends MoneyChartOptions {
 /** Bars that held now two multiples of a common loss and now three would show a pattern that is not there. */
 function binsFor(losses: Numbers, from: number, to: number, bins: number): { from: number; to: number; bins: number } {
   const stride = Math.ceil(losses.length / 2000);
-  const sample = Array.from({ length: Math.floor(losses.length / stride) }, (_, i) => Math.abs(losses[i * stride]));
+  const largest = extent(losses)[1];
+  // A tranche's paths may nearly all lie at its two ends, which say nothing of the losses between them.
+  const sample = Array.from({ length: Math.floor(losses.length / stride) }, (_, i) => {
+    let at = i * stride;
+    while (at + 1 < (i + 1) * stride && (losses[at] === 0 || losses[at] === largest)) at++;
+    return Math.abs(losses[at]);
+  });
   const unit = commonUnit(sample, (to - from) / bins / 20);
   if (!unit || unit > to - from) return { from, to, bins };
   const width = unit * Math.ceil((to - from) / bins / unit);

@@ -10,7 +10,10 @@ const FEWEST_TAIL_PATHS = 10;
 
 export function meanOf(view: View): Estimate {
   const mean = view.mean(term({ slope: 1 }));
-  return view.maximumLoss === undefined ? mean : bounded(mean, view.minimumLoss ?? 0, Infinity);
+  const { minimumLoss = 0, maximumLoss } = view;
+  if (maximumLoss === undefined) return mean;
+  // Weights that happen to sum to too much must not carry it past a thin tranche's width.
+  return bounded({ ...mean, value: Math.min(maximumLoss, mean.value) }, minimumLoss, maximumLoss);
 }
 
 export function deviationOf(view: View, mean: Estimate): Estimate {
@@ -63,10 +66,10 @@ export function shortfallOf(view: View, level: number, quantile: Estimate): Esti
   if (most === Infinity || paths < FEWEST_TAIL_PATHS)
     return noted(estimate(value, Infinity, least, Infinity), quantile.note);
   if (paths === Infinity) {
-    const error = most - quantile.value;
+    const error = Math.max(most - quantile.value, quantile.value - least);
     return error <= ACCURACY * Math.abs(value)
       ? estimate(value)
-      : noted(fromInterval(value, Math.max(least, value - error), value + error), quantile.note);
+      : noted(fromInterval(value, Math.max(least, value - error), Math.min(ceiling, value + error)), quantile.note);
   }
   // When the tail is one flat step, all the uncertainty is in which step it is.
   const flat = !(value > quantile.value);

@@ -13,6 +13,14 @@ import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 
+/** The part of a pool's loss that a tranche bears. */
+export interface TrancheEnds {
+  /** The pool's loss above which the tranche starts to lose, in money. */
+  readonly attachment: number;
+  /** The pool's loss at which the tranche is all lost, in money. */
+  readonly detachment: number;
+}
+
 /** Equally likely paths, as plain simulation gives them. */
 export interface SampledLosses {
   /** Tells the three kinds of distribution apart. */
@@ -29,6 +37,8 @@ export interface SampledLosses {
   readonly unseen?: readonly { readonly loss: number; readonly probability: number }[];
   /** What you must know before you trust this run, if anything. {@link lossSummary} prints it. */
   readonly notes?: string[];
+  /** Set by {@link trancheLosses}. */
+  readonly tranche?: TrancheEnds;
   /** Lets `riskContributions` run the same paths again. Its contents are private and may change in any release. */
   readonly replay?: unknown;
 }
@@ -62,6 +72,8 @@ export interface DiscreteLosses {
   readonly leastLossProbability?: number;
   /** Tail probabilities below this are not accurate. A measure that rests on one has a note. */
   readonly smallestTail?: number;
+  /** Set by {@link trancheLosses}. A pool with `rounding` is kept, as the tranche's accuracy is read from it. */
+  readonly tranche?: TrancheEnds & { readonly pool?: DiscreteLosses };
   /** What you must know before you trust it, if anything. {@link lossSummary} prints it. */
   readonly notes?: string[];
 }
@@ -69,9 +81,12 @@ export interface DiscreteLosses {
 /** What every model returns, and every measure and chart takes. */
 export type LossDistribution = SampledLosses | WeightedLosses | DiscreteLosses;
 
-export function describeDistribution({ kind, losses }: LossDistribution): string {
+export function describeDistribution({ kind, losses, tranche }: LossDistribution): string {
   const noun = { sampled: "paths", weighted: "weighted paths", exact: "exact points" }[kind];
-  return `${formatNumber(losses.length)} ${noun}`;
+  const part = tranche
+    ? `tranche from ${formatNumber(tranche.attachment)} to ${formatNumber(tranche.detachment)}, `
+    : "";
+  return `${part}${formatNumber(losses.length)} ${noun}`;
 }
 
 /** JSON has no typed arrays or infinities, and a replay means nothing to a later release. */

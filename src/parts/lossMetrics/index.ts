@@ -8,6 +8,7 @@ export {
   discreteLosses,
   type LossDistribution,
   type SampledLosses,
+  type TrancheEnds,
   type WeightedLosses,
   weightedLosses,
 } from "./distribution.js";
@@ -22,3 +23,4 @@ export {
   valueAtRisk,
 } from "./measures.js";
 export { type LossSummary, lossSummary, type TailSummary } from "./summary.js";
+export { trancheLosses } from "./trancheLosses.js";

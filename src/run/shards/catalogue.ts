@@ -152,6 +152,7 @@ export function wholeCalls() {
     lossHistogram: lossMetrics.lossHistogram,
     lossSummary: lossMetrics.lossSummary,
     tailProbability: lossMetrics.tailProbability,
+    trancheLosses: lossMetrics.trancheLosses,
     unexpectedLoss: lossMetrics.unexpectedLoss,
     valueAtRisk: lossMetrics.valueAtRisk,
     mertonPortfolio: merton.mertonPortfolio,

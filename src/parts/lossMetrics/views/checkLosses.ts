@@ -2,6 +2,7 @@ import {
   checkLength,
   checkNumber,
   checkNumbers,
+  checkObject,
   FRACTION,
   isList,
   isObject,
@@ -12,6 +13,7 @@ import {
 } from "../../../foundation/validation/checks.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
 import { checkLogWeights, checkProbabilities, type LossDistribution, type SampledLosses } from "../distribution.js";
+import { checkEnds } from "./tranche.js";
 
 export const LOSS: Rule = { allows: (x) => Math.abs(x) <= 1e60, description: "a finite number, of size up to 1e60" };
 
@@ -50,6 +52,10 @@ export function checkLosses(given: LossDistribution | Numbers, field = "losses")
     );
   const { losses } = input;
   checkAmounts(losses, input === read ? `${field}.losses` : field);
+  if (input.tranche !== undefined) {
+    checkObject(input.tranche, `${field}.tranche`);
+    checkEnds(input.tranche, `${field}.tranche.`);
+  }
   if (input.kind === "exact") {
     checkProbabilities(input.probabilities, losses.length, `${field}.probabilities`);
     for (const key of ["tolerance", "leastLossProbability", "smallestTail"] as const)
@@ -60,7 +66,10 @@ export function checkLosses(given: LossDistribution | Numbers, field = "losses")
     }
     const fall = losses.findIndex((loss, i) => loss < losses[i - 1]);
     if (fall >= 0) refuse(`${field}.losses[${fall}]`, "at least the loss before it", losses[fall]);
-    return input;
+    if (!input.tranche?.pool) return input;
+    const pool = checkLosses(input.tranche.pool, `${field}.tranche.pool`);
+    if (pool.kind !== "exact") refuse(`${field}.tranche.pool.kind`, '"exact"', pool.kind);
+    return { ...input, tranche: { ...input.tranche, pool } };
   }
   for (const key of ["maximumLoss", "minimumLoss", "baseLoss"] as const)
     if (input[key] !== undefined && !(key === "maximumLoss" && input[key] === Infinity))

@@ -1,7 +1,19 @@
 import type { DiscreteLosses } from "../distribution.js";
+import { trancheLoss } from "./tranche.js";
 
 /** The share by which the VaR and the ES of an exact engine may be off without a note. */
 export const ACCURACY = 1e-3;
+
+/**
+ * Summing from the top keeps the tail's digits. The margin lets a level that sits on a step, such as 98% for one bond
+ * with a PD of 2%, fall on its lower side in spite of rounding.
+ */
+export function quantileIndex({ losses, probabilities, tolerance = 1e-10 }: DiscreteLosses, level: number): number {
+  const share = (1 - level) * (1 + tolerance) + Number.EPSILON;
+  let i = losses.length - 1;
+  for (let tail = 0; i > 0 && tail + probabilities[i] <= share; i--) tail += probabilities[i];
+  return i;
+}
 
 /** The probability that a triangular variate on -1 to 1 is below x. */
 function triangular(x: number): number {
@@ -13,7 +25,7 @@ function triangular(x: number): number {
  * more, by as much as they were already. Where the distribution is smooth that moves the quantile about as far again. At
  * the edge of a point mass it moves it a third as far, so the move is tripled. The grid's own step is added.
  */
-export function roundingError(input: DiscreteLosses, index: number, level: number): number {
+function roundingError(input: DiscreteLosses, index: number, level: number): number {
   const { losses, probabilities, rounding, leastLossProbability = 0, tolerance = 0 } = input;
   if (!rounding || level <= leastLossProbability + tolerance * (1 - level)) return 0;
   const [quantile, widthOf] = [losses[index], (i: number): number => Math.sqrt(6) * rounding[i]];
@@ -44,4 +56,28 @@ export function roundingError(input: DiscreteLosses, index: number, level: numbe
     (losses[index + 1] ?? Infinity) - quantile,
   );
   return 3 * Math.max(0, Math.abs(moved - quantile) - step) + step;
+}
+
+/** The least and the greatest that the quantile at `level` can be, for all the rounding. */
+export function roundingRange(input: DiscreteLosses, level: number): number[] {
+  const { losses, tranche } = input;
+  if (tranche?.pool) return roundingRange(tranche.pool, level).map((loss) => trancheLoss(tranche, loss));
+  const index = quantileIndex(input, level);
+  const error = roundingError(input, index, level);
+  return [Math.max(Math.min(0, losses[0]), losses[index] - error), losses[index] + error];
+}
+
+/** How far rounding may have moved E[(L - x)+]. As for a quantile, it is three times the move from rounding once more. */
+export function excessError(input: DiscreteLosses, x: number): number {
+  const { losses, probabilities, rounding, leastLossProbability = 0, tranche } = input;
+  if (tranche?.pool) return excessError(tranche.pool, Math.min(tranche.detachment, tranche.attachment + x));
+  if (!rounding || x <= losses[0]) return 0;
+  let moved = 0;
+  for (let i = 0; i < losses.length; i++) {
+    const width = Math.sqrt(6) * rounding[i];
+    const overlap = width - Math.abs(losses[i] - x);
+    if (overlap > 0)
+      moved += ((probabilities[i] - (i === 0 ? leastLossProbability : 0)) * overlap ** 3) / (6 * width ** 2);
+  }
+  return 3 * moved;
 }

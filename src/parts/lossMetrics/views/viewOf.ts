@@ -8,16 +8,23 @@ import { sampledVar, sampledView } from "./sampledView.js";
 import type { View } from "./view.js";
 import { weighed, weightedVar, weightedView } from "./weightedView.js";
 
-/** Validates a distribution or a plain list of losses, and opens it for measuring. */
-export function viewOf(given: LossDistribution | Numbers, field = "losses"): View {
+/** Validates all that the measures need of a distribution or a plain list of losses. */
+export function checkWholeLosses(given: LossDistribution | Numbers, field = "losses"): LossDistribution {
   const input = checkLosses(given, field);
-  if (input.kind === "exact") return exactView(input);
+  if (input.kind === "exact") return input;
   const { unseen = [] } = input;
   if (!isList(unseen)) refuse(`${field}.unseen`, "a list", unseen);
   unseen.forEach((each, k) => {
     checkNumber(each?.loss, LOSS, `${field}.unseen[${k}].loss`);
     checkNumber(each.probability, FRACTION, `${field}.unseen[${k}].probability`);
   });
+  return input;
+}
+
+/** Validates a distribution or a plain list of losses, and opens it for measuring. */
+export function viewOf(given: LossDistribution | Numbers, field = "losses"): View {
+  const input = checkWholeLosses(given, field);
+  if (input.kind === "exact") return exactView(input);
   return allowingFor(input, input.kind === "sampled" ? sampledView(input) : weightedView(input));
 }
 

@@ -18,6 +18,16 @@ export function effectivePaths(losses: Float64Array, weights: Float64Array, leas
   return squares > 0 ? (total * total) / squares : 0;
 }
 
+/**
+ * What the paths at or beyond a quantile are worth. A quantile at the least loss, such as a senior tranche's 0, has all
+ * the paths there, and the uneven weights of those that lose nothing more do no harm.
+ */
+function tailWorth({ losses, weights, minimumLoss = 0 }: Weighed, quantile: number): number {
+  const worth = effectivePaths(losses, weights, -justAbove(-quantile));
+  if (quantile !== minimumLoss) return worth;
+  return Math.max(worth, effectivePaths(losses, weights, justAbove(quantile) + Number.MIN_VALUE));
+}
+
 interface Weighed extends WeightedLosses {
   readonly weights: Float64Array;
   readonly unseenAbove: (loss: number) => number;
@@ -52,7 +62,8 @@ export function weighed(input: WeightedLosses): Weighed {
 }
 
 /** The interval holds every loss at which the tail probability's own interval holds 1 - level. */
-export function weightedVar({ losses, weights, probability, minimumLoss = 0 }: Weighed, level: number): Estimate {
+export function weightedVar(paths: Weighed, level: number): Estimate {
+  const { losses, probability, minimumLoss = 0 } = paths;
   const n = losses.length;
   const sorted = allocate(8 * n, "a sorted copy of the losses", () => losses.slice()).sort();
   const share = 1 - level + Number.EPSILON;
@@ -75,7 +86,7 @@ export function weightedVar({ losses, weights, probability, minimumLoss = 0 }: W
   // The true quantile may lie anywhere in the gap below the first loss that passes, unless paths pile up on it.
   const piled = lowRank + 1 < n && sorted[lowRank + 1] <= justAbove(sorted[lowRank]);
   const low = piled ? sorted[lowRank] : (sorted[lowRank - 1] ?? (sorted[0] < minimumLoss ? -Infinity : minimumLoss));
-  const bare = effectivePaths(losses, weights, sorted[rank]) < UNSEEN;
+  const bare = tailWorth(paths, sorted[rank]) < UNSEEN;
   const high = bare ? Infinity : (sorted[highRank] ?? Infinity);
   return estimate(sorted[rank], (high - low) / (2 * Z95), low, high);
 }
@@ -101,7 +112,7 @@ export function weightedView(input: WeightedLosses): View {
     centre: () => baseLoss + sum(weights.map((weight, i) => weight * (losses[i] - baseLoss))) / (sum(weights) || 1),
     varianceFactor: 1,
     tailShare: (level) => 1 - level,
-    tailPaths: (_, quantile) => effectivePaths(losses, weights, -justAbove(-quantile)),
+    tailPaths: (_, quantile) => tailWorth(paths, quantile),
     probabilities: (edges) => edges.slice(1).map((to, i) => probability(edges[i], to)),
 
     mean(f, about = baseLoss) {
