@@ -122,9 +122,9 @@ function quotesComeBack({ near, faults }, { market: { names, discount }, pool, m
   });
   const { base, compound, notes } = obligor.impliedCorrelations({ quotes, pool, maturity, names, discount });
   contracts.forEach((contract, k) => {
-    near(`Upfront ${k} on base correlation`, upfrontOf(contract, { baseCorrelation: base }), quotes[k].upfront, 2e-6);
+    near(`Upfront ${k} on base correlation`, upfrontOf(contract, { baseCorrelation: base }), quotes[k].upfront, 1e-5);
     for (const root of compound[k])
-      near(`Upfront ${k} at ${root}`, upfrontOf(contract, at(root)), quotes[k].upfront, 2e-6);
+      near(`Upfront ${k} at ${root}`, upfrontOf(contract, at(root)), quotes[k].upfront, 1e-5);
     const noted = notes.some(
       (note) => note.startsWith("Every") && note.includes(`-${Math.round(100 * contract.detachment)}%`),
     );

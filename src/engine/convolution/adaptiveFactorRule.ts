@@ -1,4 +1,4 @@
-import { panelRule, type QuadratureRule } from "../../foundation/numerics/calculus/quadrature.js";
+import { lobattoRule, panelRule, type QuadratureRule } from "../../foundation/numerics/calculus/quadrature.js";
 import { normalDensity } from "../../foundation/numerics/special/normal.js";
 import { sum } from "../../foundation/numerics/vectors.js";
 import { ConvergenceError } from "../../foundation/validation/errors.js";
@@ -15,10 +15,11 @@ const MOST_PANELS = 20_000;
 export function adaptiveFactorRule(pdsAt: (z: number) => Float64Array, pds: Float64Array): QuadratureRule {
   const [nodes, masses]: number[][] = [[], []];
   const measure = (from: number, to: number): { means: Float64Array; deviations: number } => {
-    const [rule, means] = [panelRule([from, to], 8), new Float64Array(pds.length)];
+    const [rule, means] = [lobattoRule(), new Float64Array(pds.length)];
     let [before, deviations] = [pdsAt(from), 0];
-    [...rule.nodes, to].forEach((z, j) => {
-      const [given, weight] = [pdsAt(z), (rule.weights[j] ?? 0) * normalDensity(z)];
+    rule.nodes.forEach((share, j) => {
+      const z = from + (to - from) * share;
+      const [given, weight] = [pdsAt(z), (to - from) * rule.weights[j] * normalDensity(z)];
       let hellinger = 0;
       for (let k = 0; k < given.length; k++) {
         means[k] += weight * given[k];

@@ -21,7 +21,7 @@ export interface Mismatch {
   /** Its values at `ANGLES`, found with little effort, and how far out they may be. */
   readonly rough: readonly number[];
   readonly error: number;
-  /** A smaller mismatch is none. */
+  /** A smaller mismatch is none: it is within the error of a price. */
   readonly tolerance: number;
 }
 
@@ -40,7 +40,7 @@ function rootWithin({ exact, tolerance }: Mismatch, values: readonly number[], i
   let angle = findRoot(guide, low, high, 1e-9);
   let slope = (guide(angle + 1e-6) - guide(angle - 1e-6)) / 2e-6;
   for (let step = 0; step < 6; step++) {
-    if (Math.abs(exact(angle)) <= tolerance) return angle;
+    if (Math.abs(exact(angle)) <= tolerance / 100) return angle;
     const next = angle - exact(angle) / slope;
     if (!(next > low && next < high)) break;
     [angle, slope] = [next, (exact(next) - exact(angle)) / (next - angle)];
@@ -71,7 +71,10 @@ export function rootsOf(mismatch: Mismatch): Roots {
   const { exact, rough, error, tolerance } = mismatch;
   // A sign is taken from the rough value only where that cannot have it wrong.
   const values = rough.map((value, j) => (Math.abs(value) > error + tolerance ? value : exact(ANGLES[j])));
-  const signs = values.map((value) => (Math.abs(value) <= tolerance ? 0 : Math.sign(value)));
+  // At a correlation of 1 the expected loss has kinks in time, and a price has fewer digits.
+  const signs = values.map((value, j) =>
+    Math.abs(value) <= (j === INTERVALS ? 50 : 1) * tolerance ? 0 : Math.sign(value),
+  );
   const level = ANGLES.filter((_, j) => signs[j] === 0 && (signs[j - 1] === 0 || signs[j + 1] === 0));
   const angles = ANGLES.filter((angle, j) => signs[j] === 0 && !level.includes(angle));
   signs.forEach((sign, j) => {

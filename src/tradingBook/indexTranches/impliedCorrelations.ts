@@ -52,8 +52,8 @@ export interface ImpliedCorrelations {
 
 /** Points that differ by rounding alone, as 0.1 + 0.05 and 0.15 do, are one. */
 const SAME_POINT = 1e-12;
-/** A price meets its quote within this share of its legs. A quote is printed to no more than `QUOTED` of the notional. */
-const [MATCHED, QUOTED] = [1e-9, 1e-6];
+/** A price meets its quote within this share of the quote's size. A quote is printed to no more than `QUOTED` of the notional. */
+const [MATCHED, QUOTED] = [2e-7, 1e-6];
 /** A first look is good to this share of the protection up to the detachment. */
 const ROUGH = 1e-3;
 

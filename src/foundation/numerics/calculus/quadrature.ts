@@ -30,6 +30,20 @@ function gaussLegendre(order: number): QuadratureRule {
   return rule;
 }
 
+/**
+ * The Gauss-Lobatto rule of nine points on [0, 1], which is as exact as Gauss-Legendre's of eight. It has nodes at both
+ * ends, so a step in the integrand cannot hide between an end and the first node.
+ */
+export function lobattoRule(): QuadratureRule {
+  const points = [1, 0.8997579954114602, 0.6771862795107377, 0.3631174638261782, 0];
+  const weights = [1 / 36, 0.1654953615608055, 0.2745387125001617, 0.3464285109730464, 0.3715192743764172];
+  const places = [0, 1, 2, 3, 4, 3, 2, 1, 0];
+  return {
+    nodes: places.map((k, j) => (1 + Math.sign(j - 4) * points[k]) / 2),
+    weights: places.map((k) => weights[k] / 2),
+  };
+}
+
 /** Gauss-Legendre rules on the panels between rising `edges`, joined. */
 export function panelRule(edges: readonly number[], order: number): QuadratureRule {
   const unit = gaussLegendre(order);
@@ -65,12 +79,17 @@ interface Panel {
 export function integrate(
   f: (x: number) => number,
   edges: readonly number[],
-  { relative = 0, absolute = 0, order = 10 },
+  {
+    relative = 0,
+    absolute = 0,
+    order = 10,
+    rule = gaussLegendre(order),
+  }: { relative?: number; absolute?: number; order?: number; rule?: QuadratureRule },
 ): number {
-  const { nodes, weights } = gaussLegendre(order);
+  const { nodes, weights } = rule;
   const gauss = (from: number, to: number): number => {
     let sum = 0;
-    for (let i = 0; i < order; i++) sum += weights[i] * f(from + (to - from) * nodes[i]);
+    for (let i = 0; i < nodes.length; i++) sum += weights[i] * f(from + (to - from) * nodes[i]);
     return sum * (to - from);
   };
   const measure = (from: number, to: number, whole: number): Panel => {

@@ -1,5 +1,5 @@
 import { streamOf } from "../../../foundation/blocks/simulation.js";
-import { integrate } from "../../../foundation/numerics/calculus/quadrature.js";
+import { integrate, lobattoRule } from "../../../foundation/numerics/calculus/quadrature.js";
 import { normalDensity } from "../../../foundation/numerics/special/normal.js";
 import { dot, spaced, tabulate } from "../../../foundation/numerics/vectors.js";
 import { refuse } from "../../../foundation/validation/checks.js";
@@ -22,7 +22,7 @@ type Given = (factors: Float64Array) => number;
 function meanOverOne(given: Given, pd: number, closely: boolean): [mean: number, error: number] {
   const [factors, edges] = [new Float64Array(1), Array.from({ length: 35 }, (_, k) => k / 2 - 8.5)];
   const integrand = (z: number): number => normalDensity((factors[0] = z)) * given(factors);
-  if (closely) return [integrate(integrand, edges, { absolute: allowed(pd) / 100, order: 5 }), 0];
+  if (closely) return [integrate(integrand, edges, { absolute: allowed(pd) / 100, rule: lobattoRule() }), 0];
   let total = 0;
   for (const z of edges) total += integrand(z) / 2;
   return [total, 0];

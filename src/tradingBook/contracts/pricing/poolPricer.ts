@@ -1,10 +1,11 @@
-import { integrate, type QuadratureRule } from "../../../foundation/numerics/calculus/quadrature.js";
+import { integrate, lobattoRule, type QuadratureRule } from "../../../foundation/numerics/calculus/quadrature.js";
 import { dot, extent, pick, remembered, sum } from "../../../foundation/numerics/vectors.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
 import type { Market } from "../terms/market.js";
 import { Schedule } from "../terms/schedule.js";
 import type { Legs, StandardTerms } from "../terms/terms.js";
 import type { PoolCopula } from "./conditionalPds.js";
+import { CustomPool, refuseJumps } from "./customPds.js";
 import { GaussianPool } from "./gaussianPds.js";
 import { type LayerTerm, type PoolState, PoolSum } from "./layers.js";
 import { NameCohorts } from "./nameCohorts.js";
@@ -61,6 +62,15 @@ export interface PoolLegs extends Legs {
 
 /** A name at correlation 1 has no density given the factor, so to find who triggers a basket it gets this loading. */
 const NEARLY_ONE = 1 - 5e-11;
+
+/** Above this slope, a correlation of 0.999, who triggers a basket changes in steps, as the names' PDs cross. */
+const ABRUPT = 30;
+
+/** No such step can hide by a panel's edge. The ends are drawn in, as a hazard rate has two values there. */
+function nearlyClosedRule(): QuadratureRule {
+  const { nodes, weights } = lobattoRule();
+  return { nodes: nodes.map((x) => Math.max(1e-6, Math.min(1 - 1e-6, x))), weights };
+}
 
 /** Values a tranche or a basket under a copula of one factor. */
 export class PoolPricer {
@@ -175,21 +185,27 @@ export class PoolPricer {
     return [...this.termsAt("attachment", lower), ...this.termsAt("detachment", upper)];
   }
 
-  /** What a basket pays on average if it is triggered. Which name does that can change abruptly, so the rule adapts. */
-  private meanPayment(copula: PoolCopula, from: number, state: PoolState): number {
+  /**
+   * What a basket pays on average if it is triggered. Which name does that can change abruptly, so the rule adapts.
+   * `chance` is the discounted chance that it is triggered, which the names' densities must add up to.
+   */
+  private meanPayment(copula: PoolCopula, from: number, state: PoolState, chance: number): number {
     const { cohorts, schedule } = this;
     if (!this.unlikeBasket) return cohorts.amount[0];
     const { order, halvings, tolerance } = this.effort.payment;
     const edges = timePanels(schedule, cohorts, from, halvings);
     const ratesAt = remembered((time) => (this.onStep?.(), triggerRates(copula.by(time), cohorts.amount, state)));
+    const abrupt = halvings > 0 && cohorts.slope.some((slope) => Math.abs(slope) > ABRUPT);
     // Below the absolute tolerance the rule for the factor is itself noise, and the basket is worth nothing.
     const [triggered, paid] = (["triggered", "paid"] as const).map((key, k) =>
       integrate((time) => schedule.discount(time) * ratesAt(time)[key], edges, {
         relative: tolerance,
         absolute: 1e-7 * tolerance * (k === 0 ? 1 : state.notional),
         order,
+        ...(abrupt && { rule: nearlyClosedRule() }),
       }),
     );
+    if (copula instanceof CustomPool && Math.abs(triggered - chance) > 1e-3 * chance + 1e-10) refuseJumps();
     const [least, most] = extent(cohorts.amount);
     return triggered > 0 ? Math.min(most, Math.max(least, paid / triggered)) : least;
   }
@@ -212,10 +228,12 @@ export class PoolPricer {
     });
     const paying = (valueOf: (component: number) => number): number =>
       sum(terms.map(({ pays }, i) => (pays ? valueOf(i + 1) : 0)));
-    const share =
-      this.terms.kind === "basket" && notional > 0 ? this.meanPayment(terms[0].copula, from, state) / notional : 1;
+    const paid = paying((c) => rule.protectionOf(c));
+    const isBasket = this.terms.kind === "basket" && notional > 0;
     return {
-      protectionLeg: share * paying((c) => rule.protectionOf(c)),
+      protectionLeg: isBasket
+        ? (paid / notional) * this.meanPayment(terms[0].copula, from, state, paid / notional)
+        : paid,
       annuity: rule.annuityOf(0),
       times: rule.times,
       edges: rule.times.filter((time, j) => time === rule.times[j - 1]),

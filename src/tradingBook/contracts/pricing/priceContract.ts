@@ -2,13 +2,15 @@ import { Progress } from "../../../foundation/blocks/progress.js";
 import { checkOptional, refuse } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
-import { factorModel, type FactorModel } from "../../../parts/copula/factorModel.js";
+import { checkAnyCopula } from "../../../parts/copula/copula.js";
+import { type FactorModel, factorModel } from "../../../parts/copula/factorModel.js";
 import { oneFactorLoadings, refuseCopula } from "../../../parts/copula/oneFactor.js";
 import type { Contract } from "../terms/contract.js";
 import { checkCurves, checkMarket, type Market, MARKET_KEYS, type MarketOptions } from "../terms/market.js";
 import { isSingleName, type Legs, parSpreadOf, type StandardTerms, termsOf, valueOf } from "../terms/terms.js";
 import { arbitrageNotes, type BaseCorrelation, checkBaseCorrelation, correlationAt } from "./baseCorrelation.js";
-import { PoolPricer, PRICE_EFFORT, type PricedTerm } from "./poolPricer.js";
+import { CustomPool } from "./customPds.js";
+import { cohortsOf, PoolPricer, PRICE_EFFORT, type PricedTerm } from "./poolPricer.js";
 import { singleNameLegs } from "./singleName.js";
 
 /** The options of {@link priceContract}, with a copula. */
@@ -55,7 +57,9 @@ export function checkValuation(options: PriceContractOptions | BaseCorrelationPr
   if (copula !== undefined && baseCorrelation !== undefined)
     throw new InputError(`${caller} takes copula or baseCorrelation, but was given both.`);
   const { market, find } =
-    baseCorrelation === undefined ? checkMarket({ names, discount, copula }) : checkCurves({ names, discount });
+    baseCorrelation === undefined
+      ? checkMarket({ names, discount, copula }, checkAnyCopula)
+      : checkCurves({ names, discount });
   const terms = termsOf(contract, "contract", market, find);
   if (terms.kind === "custom") throw new InputError("A custom contract has no closed form. Use simulateContractPrice.");
   if (baseCorrelation === undefined) return { terms, market };
@@ -69,13 +73,17 @@ export function checkValuation(options: PriceContractOptions | BaseCorrelationPr
   };
 }
 
-/** A pool's pricer, and its terms under the copula or the base correlations. */
-function poolOf({ terms, market, ends }: Valuation): [PoolPricer, PricedTerm[]] {
-  const model = factorModel(market.copula, market.curveOf.length);
-  const loadings =
-    oneFactorLoadings(model, terms.names) ?? refuseCopula(model, "Pricing a pool", "simulateContractPrice");
-  const pricer = new PoolPricer(terms, market, loadings, PRICE_EFFORT);
-  return [pricer, ends ? pricer.termsBetween(ends) : pricer.termsUnder(pricer.gaussian())];
+/** A pool's pricer and its terms, or undefined unless the copula has one factor and is Gaussian or a user's own. */
+function poolOf({ terms, market, ends }: Valuation, model: FactorModel): [PoolPricer, PricedTerm[]] | undefined {
+  if (model.custom && model.drivers.width === 1) {
+    const none = new Float64Array(model.size);
+    const cohorts = cohortsOf(terms, market, none, [terms.names]);
+    const pricer = new PoolPricer(terms, market, none, PRICE_EFFORT, cohorts);
+    return [pricer, pricer.termsUnder(new CustomPool(cohorts, terms.names, model, terms.maturity))];
+  }
+  const loadings = oneFactorLoadings(model, terms.names);
+  const pricer = loadings && new PoolPricer(terms, market, loadings, PRICE_EFFORT);
+  return pricer && [pricer, ends ? pricer.termsBetween(ends) : pricer.termsUnder(pricer.gaussian())];
 }
 
 function priceOf({ protectionLeg, annuity }: Legs, spread?: number): ContractPrice {
@@ -86,13 +94,15 @@ function priceOf({ protectionLeg, annuity }: Legs, spread?: number): ContractPri
 /** A contract's legs without simulation, or undefined if the copula does not allow that. */
 export function closedFormLegs(terms: StandardTerms, market: Market, model: FactorModel): Legs | undefined {
   if (isSingleName(terms)) return singleNameLegs(terms, market);
-  const loadings = oneFactorLoadings(model, terms.names);
-  return loadings && new PoolPricer(terms, market, loadings, PRICE_EFFORT).legs();
+  const [pricer, parts] = poolOf({ terms, market }, model) ?? [];
+  // Who triggers a basket cannot be found under every factor copula, and the callers can all simulate.
+  return model.custom && pricer?.unlikeBasket ? undefined : pricer?.legs(parts);
 }
 
 /**
  * Prices a contract without simulation: a CDS in closed form under any copula, and a tranche or a basket by
- * convolution and quadrature under the one-factor Gaussian copula, to about 1 part in 10,000 or better. With
+ * convolution and quadrature under a Gaussian copula or a {@link factorCopula} of one factor, to about 1 part in 10,000
+ * or better. With
  * `baseCorrelation` in place of `copula`, a tranche is the one from 0 to its detachment less the one from 0 to its
  * attachment, each at its own correlation.
  *
@@ -110,7 +120,8 @@ export function priceContract(options: PriceContractOptions | BaseCorrelationPri
   const { terms, market, ends } = valuation;
   if (isSingleName(terms))
     return new Progress(1, options.onProgress).finish(priceOf(singleNameLegs(terms, market), terms.spread));
-  const [pricer, parts] = poolOf(valuation);
+  const model = factorModel(market.copula, market.curveOf.length);
+  const [pricer, parts] = poolOf(valuation, model) ?? refuseCopula(model, "Pricing a pool", "simulateContractPrice");
   const progress = new Progress(pricer.steps, options.onProgress);
   pricer.onStep = progress.step;
   const legs = pricer.legs(parts);
