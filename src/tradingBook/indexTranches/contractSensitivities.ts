@@ -5,7 +5,7 @@ import { pick, sum } from "../../foundation/numerics/vectors.js";
 import { factorModel } from "../../parts/copula/factorModel.js";
 import { oneFactorLoadings, refuseCopula } from "../../parts/copula/oneFactor.js";
 import { arbitrageNotes } from "../contracts/pricing/baseCorrelation.js";
-import { cohortsOf, type Effort, PoolPricer, PRICE_EFFORT, type PricedTerm } from "../contracts/pricing/poolPricer.js";
+import { cohortsOf, type Effort, PoolPricer, PRICE_EFFORT, type PricedTerm } from "../contracts/pool/poolPricer.js";
 import {
   type BaseCorrelationPriceOptions,
   checkValuation,

@@ -1,6 +1,6 @@
 import { tabulate } from "../../foundation/numerics/vectors.js";
-import type { ConditionalPds } from "../contracts/pricing/conditionalPds.js";
-import type { Layer, PoolPayoff } from "../contracts/pricing/poolPayoff.js";
+import type { ConditionalPds } from "../contracts/pool/conditionalPds.js";
+import type { Layer, PoolPayoff } from "../contracts/pool/poolPayoff.js";
 import { LikeAmountEffects } from "./likeAmountEffects.js";
 
 /**

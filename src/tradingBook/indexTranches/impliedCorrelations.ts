@@ -6,7 +6,7 @@ import { checkList, checkNumber, FRACTION, refuse } from "../../foundation/valid
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { arbitrageNotes } from "../contracts/pricing/baseCorrelation.js";
-import type { NameCohorts } from "../contracts/pricing/nameCohorts.js";
+import type { NameCohorts } from "../contracts/pool/nameCohorts.js";
 import {
   cohortsOf,
   type Effort,
@@ -15,7 +15,7 @@ import {
   PoolPricer,
   PRICE_EFFORT,
   type PricedTerm,
-} from "../contracts/pricing/poolPricer.js";
+} from "../contracts/pool/poolPricer.js";
 import type { TrancheOptions } from "../contracts/terms/contract.js";
 import { type Legs, legsLess } from "../contracts/terms/terms.js";
 import { ANGLES, correlationOf, extremesOf, type Mismatch, type Roots, rootsOf } from "./correlationSearch.js";

@@ -1,4 +1,4 @@
-import type { PoolPayoff } from "../contracts/pricing/poolPayoff.js";
+import type { PoolPayoff } from "../contracts/pool/poolPayoff.js";
 
 /**
  * The two passes of {@link DefaultEffects}, for a pool in which every default costs one step, as an index's do. Names go

@@ -1,10 +1,10 @@
 import { sum, tabulate } from "../../foundation/numerics/vectors.js";
 import { type DefaultCurve, hazardsOf } from "../../parts/curves/defaultCurve.js";
-import type { GaussianPool } from "../contracts/pricing/gaussianPds.js";
-import { thresholdAt } from "../contracts/pricing/nameCohorts.js";
-import { type PoolLegs, PoolPricer, type PricedTerm } from "../contracts/pricing/poolPricer.js";
+import type { GaussianPool } from "../contracts/pool/gaussianPds.js";
+import { thresholdAt } from "../contracts/pool/nameCohorts.js";
+import { type PoolLegs, PoolPricer, type PricedTerm } from "../contracts/pool/poolPricer.js";
 import { singleNameLegs } from "../contracts/pricing/singleName.js";
-import { TimeRule } from "../contracts/pricing/timeRule.js";
+import { TimeRule } from "../contracts/pool/timeRule.js";
 import type { Market } from "../contracts/terms/market.js";
 import { Schedule } from "../contracts/terms/schedule.js";
 import { type Legs, legsLess, type StandardTerms } from "../contracts/terms/terms.js";

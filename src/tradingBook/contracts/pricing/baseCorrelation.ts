@@ -4,7 +4,7 @@ import { extent } from "../../../foundation/numerics/vectors.js";
 import { checkLength, checkNumbers, FRACTION, refuse } from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
-import type { PoolLegs } from "./poolPricer.js";
+import type { PoolLegs } from "../pool/poolPricer.js";
 
 /**
  * The correlation at which to price each tranche that starts from 0. Between detachments it is linear, and beyond them

@@ -2,12 +2,12 @@ import { CappedSum } from "../../../engine/convolution/sums/cappedSum.js";
 import type { QuadratureRule } from "../../../foundation/numerics/calculus/quadrature.js";
 import { quickNormalCdf } from "../../../foundation/numerics/special/normalTable.js";
 import { remembered, sum, tabulate } from "../../../foundation/numerics/vectors.js";
-import type { GaussianPool } from "../../contracts/pricing/gaussianPds.js";
-import type { PoolState } from "../../contracts/pricing/layers.js";
-import type { Layer, PoolPayoff } from "../../contracts/pricing/poolPayoff.js";
-import type { PoolPricer } from "../../contracts/pricing/poolPricer.js";
-import { kinksOf } from "../../contracts/pricing/timePanels.js";
-import { TimeRule } from "../../contracts/pricing/timeRule.js";
+import type { GaussianPool } from "../../contracts/pool/gaussianPds.js";
+import type { PoolState } from "../../contracts/pool/layers.js";
+import type { Layer, PoolPayoff } from "../../contracts/pool/poolPayoff.js";
+import type { PoolPricer } from "../../contracts/pool/poolPricer.js";
+import { kinksOf } from "../../contracts/pool/timePanels.js";
+import { TimeRule } from "../../contracts/pool/timeRule.js";
 import type { Legs } from "../../contracts/terms/terms.js";
 
 /** Of the whole pool, from the date to a later time, given the factor: each cohort's PD, and the law of the sum. */

@@ -3,8 +3,8 @@ import { quickHazard } from "../../../foundation/numerics/special/normalTable.js
 import { remembered } from "../../../foundation/numerics/vectors.js";
 import { forwardsOf } from "../../../parts/curves/discountCurve.js";
 import type { DefaultTimes } from "../../contracts/paths/defaultTimes.js";
-import { NameCohorts } from "../../contracts/pricing/nameCohorts.js";
-import { type Effort, PATH_EFFORT, PoolPricer } from "../../contracts/pricing/poolPricer.js";
+import { NameCohorts } from "../../contracts/pool/nameCohorts.js";
+import { type Effort, PATH_EFFORT, PoolPricer } from "../../contracts/pool/poolPricer.js";
 import { isSingleName, type StandardTerms } from "../../contracts/terms/terms.js";
 import { collateralFor } from "../collateral.js";
 import type { PricedBook } from "../plan.js";

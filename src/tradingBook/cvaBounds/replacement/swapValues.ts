@@ -3,7 +3,7 @@ import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
 import { quickNormalCdf } from "../../../foundation/numerics/special/normalTable.js";
 import { extent, remembered, sum, tabulate } from "../../../foundation/numerics/vectors.js";
 import type { DiscountCurve } from "../../../parts/curves/discountCurve.js";
-import { type NameCohorts, thresholdAt } from "../../contracts/pricing/nameCohorts.js";
+import { type NameCohorts, thresholdAt } from "../../contracts/pool/nameCohorts.js";
 import { Schedule } from "../../contracts/terms/schedule.js";
 import type { StandardTerms } from "../../contracts/terms/terms.js";
 

@@ -3,7 +3,7 @@ import { studentQuantile } from "../../../foundation/numerics/special/student.js
 import { dot, listAt, listBy, norm, pick, tabulate, unit } from "../../../foundation/numerics/vectors.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { addDirection, type FactorModel, sharpnessOf } from "../../../parts/copula/factorModel.js";
-import { NameCohorts } from "../../contracts/pricing/nameCohorts.js";
+import { NameCohorts } from "../../contracts/pool/nameCohorts.js";
 import type { Market } from "../../contracts/terms/market.js";
 
 /** Names with one curve, direction and loading. */
