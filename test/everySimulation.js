@@ -35,6 +35,7 @@ const rated = {
   copula: obligor.studentCopula({ correlation: 0.2, degreesOfFreedom: 6, borrowers: range(30, (i) => i % 25) }),
 };
 const whole = { portfolio: range(60, (i) => ({ pd: 0.002 * (1 + i), ead: 1 + ((7 * i) % 40), lgd: 1 })), copula };
+const named = book.portfolio.slice(0, 12).map((row, i) => ({ ...row, id: `L${i}` }));
 const tuned = { ...book, target: { level: 0.99 }, paths: 5001 };
 
 /** For each simulation, options for a run of several blocks, the last of them short. Each call has a fresh Rng. */
@@ -55,6 +56,13 @@ export const EVERY_SIMULATION = Object.entries({
   exactLosses: whole,
   exactContributions: { ...whole, level: 0.99 },
   incrementalRisk: { ...book, rows: [0, 3], level: 0.99, paths: 5001 },
+  compareDeals: { ...book, deals: [[0, 3], [3], [7]], level: 0.99, paths: 5001 },
+  explainChange: {
+    before: { portfolio: named.slice(2), copula },
+    after: { portfolio: named.map((row) => ({ ...row, pd: 1.1 * row.pd })), copula: obligor.studentCopula({ correlation: 0.2, degreesOfFreedom: 9 }) },
+    level: 0.99,
+    paths: 2001,
+  },
   simulateMigrationLosses: { ...rated, paths: 40_001 },
   migrationContributions: {
     ...rated,

@@ -1,8 +1,9 @@
 /**
- * What a new deal adds to a book, what a scenario does to it, and which scenario costs a given loss.
+ * What a new deal adds to a book, why its risk changed, what a scenario does to it, and which scenario costs a given loss.
  *
  * @module whatIf
  */
-export { type IncrementalRisk, incrementalRisk, type IncrementalRiskOptions } from "./incrementalRisk.js";
+export { type ChangeCauses, explainChange, type ExplainChangeOptions, type ExplainedChange } from "./change/explainChange.js";
+export { compareDeals, type CompareDealsOptions, type IncrementalRisk, incrementalRisk, type IncrementalRiskOptions } from "./deals/incrementalRisk.js";
 export { type ReverseStress, reverseStress, type ReverseStressOptions } from "./reverse/reverseStress.js";
 export { type StressedPortfolio, stressPortfolio, type StressPortfolioOptions } from "./stressPortfolio.js";

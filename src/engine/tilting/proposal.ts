@@ -38,4 +38,6 @@ export interface Proposal {
   readonly strata: number;
   /** On twisted paths, the mean of the normal variate that chooses a market scenario. */
   readonly scenarioShift: number;
+  /** The share of the shifted paths that is left untwisted, where they must also serve a book at which the twist is not aimed. */
+  readonly untwistedShare?: number;
 }

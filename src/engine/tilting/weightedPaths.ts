@@ -53,7 +53,7 @@ export class WeightedPaths implements PathSource {
       if (!this.forcedOf.get(borrower)?.push(forced)) this.forcedOf.set(borrower, [forced]);
     }
     const tiltsLosses = !proposal.fixed && this.model.twist.cohorts.spread.some((spread) => spread > 0);
-    this.untwistedShare = tiltsLosses ? UNTWISTED_SHARE : 0;
+    this.untwistedShare = proposal.untwistedShare ?? (tiltsLosses ? UNTWISTED_SHARE : 0);
   }
 
   draw(draws: Draws, index: number): number {

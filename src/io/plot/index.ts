@@ -14,3 +14,5 @@ export { renderSvg } from "./renderSvg.js";
 export { plotSeasoning } from "./seasoning.js";
 export { plotCorrelationSkew } from "./skew.js";
 export { plotTailProbability, type TailChartOptions } from "./tail.js";
+
+export { plotChange } from "./change.js";

@@ -37,7 +37,13 @@ import {
   seasoningSimulation,
   type simulateSeasonedDefaults,
 } from "../../bankingBook/seasoning/simulateSeasonedDefaults.js";
-import { type incrementalRisk, incrementalSimulation } from "../../bankingBook/whatIf/incrementalRisk.js";
+import { changeSimulation, type explainChange } from "../../bankingBook/whatIf/change/explainChange.js";
+import {
+  type compareDeals,
+  dealsSimulation,
+  type incrementalRisk,
+  incrementalSimulation,
+} from "../../bankingBook/whatIf/deals/incrementalRisk.js";
 import type { BlockRunner, Run, Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { checkChoice } from "../../foundation/validation/keys.js";
 import {
@@ -71,6 +77,8 @@ export interface Simulations {
   riskSensitivities: typeof riskSensitivities;
   /** What a deal adds. */
   incrementalRisk: typeof incrementalRisk;
+  compareDeals: typeof compareDeals;
+  explainChange: typeof explainChange;
   /** A rated book's mark-to-market losses. */
   simulateMigrationLosses: typeof simulateMigrationLosses;
   /** Who causes their tail. */
@@ -107,6 +115,8 @@ export function catalogue(): Record<keyof Simulations, AnySimulation> {
     exactContributions: exactContributionSimulation,
     riskSensitivities: sensitivitySimulation,
     incrementalRisk: incrementalSimulation,
+    compareDeals: dealsSimulation,
+    explainChange: changeSimulation,
     simulateMigrationLosses: migrationSimulation,
     migrationContributions: migrationContributionSimulation,
     simulateSeasonedDefaults: seasoningSimulation,

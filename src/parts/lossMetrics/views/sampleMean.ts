@@ -10,13 +10,13 @@ export interface Sample {
 }
 
 /** The mean of weight * f(loss). Deviations are taken within strata, which is what stratification saves. */
-export function sampleMean({ losses, weights, strata }: Sample, f: (loss: number) => number): Estimate {
+export function sampleMean({ losses, weights, strata }: Sample, f?: (loss: number) => number): Estimate {
   const n = losses.length;
   // Measuring from the first term makes a constant sample's mean exact and its error 0.
-  const origin = f(losses[0]) * (weights ? weights[0] : 1);
+  const origin = (f ? f(losses[0]) : losses[0]) * (weights ? weights[0] : 1);
   const centres = new Float64Array(strata);
   for (let i = 0, k = 0; i < n; i++, k = k + 1 === strata ? 0 : k + 1) {
-    centres[k] += f(losses[i]) * (weights ? weights[i] : 1) - origin;
+    centres[k] += (f ? f(losses[i]) : losses[i]) * (weights ? weights[i] : 1) - origin;
   }
   let total = 0;
   for (let k = 0; k < strata; k++) {
@@ -26,7 +26,7 @@ export function sampleMean({ losses, weights, strata }: Sample, f: (loss: number
   let squares = 0;
   let cubes = 0;
   for (let i = 0, k = 0; i < n; i++, k = k + 1 === strata ? 0 : k + 1) {
-    const deviation = f(losses[i]) * (weights ? weights[i] : 1) - centres[k];
+    const deviation = (f ? f(losses[i]) : losses[i]) * (weights ? weights[i] : 1) - centres[k];
     squares += deviation * deviation;
     cubes += deviation * deviation * deviation;
   }

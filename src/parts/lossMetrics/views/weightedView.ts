@@ -1,5 +1,6 @@
 import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
-import { extent, sum, tabulate, where } from "../../../foundation/numerics/vectors.js";
+import { largestFirst } from "../../../foundation/numerics/sorting/largestFirst.js";
+import { extent, sum } from "../../../foundation/numerics/vectors.js";
 import { allocate } from "../../../foundation/validation/allocate.js";
 import type { WeightedLosses } from "../distribution.js";
 import { bounded, type Estimate, estimate, fromInterval, rescale, UNSEEN, Z95 } from "../estimate.js";
@@ -129,9 +130,9 @@ export function weightedView(input: WeightedLosses): View {
 
 /** A function that gives the loss which outcomes of these weights exceed with a probability. It has no interval, and is quick. */
 export function tailQuantiles(losses: Float64Array, weights: Float64Array, paths: number): (tail: number) => number {
-  const order = where(losses.length, (k) => weights[k] > 0).sort((a, b) => losses[b] - losses[a]);
-  let reached = 0;
-  const tails = tabulate(order.length, (k) => (reached += weights[order[k]] / paths));
+  const order = largestFirst(losses, weights);
+  const tails = new Float64Array(order.length);
+  for (let k = 0, reached = 0; k < order.length; k++) tails[k] = reached += weights[order[k]] / paths;
   return (tail) => losses[order[firstIndex(order.length - 1, (k) => tails[k] > tail * (1 + 1e-12))]];
 }
 

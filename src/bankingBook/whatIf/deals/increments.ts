@@ -1,8 +1,8 @@
-import { dot, extent, sum } from "../../foundation/numerics/vectors.js";
-import { type Estimate, estimate, fromInterval, rescale } from "../../parts/lossMetrics/estimate.js";
-import { sampleMean } from "../../parts/lossMetrics/views/sampleMean.js";
-import { justAbove } from "../../parts/lossMetrics/views/view.js";
-import { tailQuantiles } from "../../parts/lossMetrics/views/weightedView.js";
+import { extent } from "../../../foundation/numerics/vectors.js";
+import { type Estimate, estimate, fromInterval, rescale } from "../../../parts/lossMetrics/estimate.js";
+import { sampleMean } from "../../../parts/lossMetrics/views/sampleMean.js";
+import { justAbove } from "../../../parts/lossMetrics/views/view.js";
+import { effectivePaths, tailQuantiles } from "../../../parts/lossMetrics/views/weightedView.js";
 import type { Outcomes } from "./dealPaths.js";
 
 /** A VaR lies this many standard errors of the tail's probability from where the paths put it, at most. */
@@ -15,44 +15,67 @@ export class Increments {
   private readonly before: (tail: number) => number;
   private readonly after: (tail: number) => number;
   private readonly each: number;
+  private readonly terms: Float64Array;
+  private worth?: number;
 
   constructor(
     private readonly outcomes: Outcomes,
-    private readonly paths: number,
+    paths: number,
     private readonly strata: number,
     private readonly tail: number,
   ) {
-    this.each = outcomes.weights.length / paths;
+    [this.each, this.terms] = [outcomes.weights.length / paths, new Float64Array(paths)];
     this.before = tailQuantiles(outcomes.before, outcomes.weights, paths);
     this.after = tailQuantiles(outcomes.after, outcomes.weights, paths);
   }
 
-  /** Each path's sum of a function of the two losses, times the weights. */
-  private terms(f: (before: number, after: number) => number): Float64Array {
-    const { weights, before, after } = this.outcomes;
-    const terms = new Float64Array(this.paths);
-    for (let k = 0; k < weights.length; k++) terms[Math.floor(k / this.each)] += weights[k] * f(before[k], after[k]);
+  /** On each path, the weight of the outcomes whose loss reaches `high` with the deal, less those that reach `low` without it. */
+  private reaching(low: number, high: number): Float64Array {
+    const [{ weights, before, after }, { terms, each }] = [this.outcomes, this];
+    for (let path = 0, k = 0; path < terms.length; path++) {
+      let term = 0;
+      for (const end = k + each; k < end; k++)
+        term += weights[k] * (Number(after[k] >= high) - Number(before[k] >= low));
+      terms[path] = term;
+    }
     return terms;
   }
 
-  private mean(f: (before: number, after: number) => number): Estimate {
-    return sampleMean({ losses: this.terms(f), strata: this.strata }, (term) => term);
+  /** On each path, the weighted loss from `high` to `highCap` with the deal, less that from `low` to `lowCap` without it. */
+  private layers(low: number, lowCap: number, high: number, highCap: number): Float64Array {
+    const [{ weights, before, after }, { terms, each }] = [this.outcomes, this];
+    for (let path = 0, k = 0; path < terms.length; path++) {
+      let term = 0;
+      for (const end = k + each; k < end; k++) {
+        if (after[k] > high) term += weights[k] * ((after[k] < highCap ? after[k] : highCap) - high);
+        if (before[k] > low) term -= weights[k] * ((before[k] < lowCap ? before[k] : lowCap) - low);
+      }
+      terms[path] = term;
+    }
+    return terms;
+  }
+
+  private mean(terms: Float64Array): Estimate {
+    return sampleMean({ losses: terms, strata: this.strata });
   }
 
   /** How many equal paths the thinner of the two tails is worth. */
   tailPaths(): number {
-    const [low, high] = [this.before(this.tail), this.after(this.tail)];
-    const sizes = [this.terms((x) => Number(x >= low)), this.terms((_, y) => Number(y >= high))];
-    return Math.min(...sizes.map((terms) => sum(terms) ** 2 / dot(terms, terms)));
+    // The first terms are negative, which does not alter what they are worth.
+    const worth = (terms: Float64Array): number => effectivePaths(terms, terms);
+    return (this.worth ??= Math.min(
+      worth(this.reaching(this.before(this.tail), Infinity)),
+      worth(this.reaching(Infinity, this.after(this.tail))),
+    ));
   }
 
   /** The mean of the change in the quantile, over the tail probabilities from `inner` to `outer`. */
   private averaged(inner: number, outer: number): Estimate {
     const [low, high] = [this.before, this.after].map((quantile) => quantile(outer));
     const [lowCap, highCap] = [this.before, this.after].map((quantile) => (inner > 0 ? quantile(inner) : Infinity));
-    const excess = (loss: number, from: number, to: number): number => Math.max(0, Math.min(loss, to) - from);
+
     const ends = outer * (high - low) - (inner > 0 ? inner * (highCap - lowCap) : 0);
-    const change = this.mean((x, y) => excess(y, high, highCap) - excess(x, low, lowCap));
+    const change = this.mean(this.layers(low, lowCap, high, highCap));
     return rescale(change, 1 / (outer - inner), ends / (outer - inner));
   }
 
@@ -64,11 +87,18 @@ export class Increments {
   private lumpGap(losses: Float64Array, quantile: (tail: number) => number, width: number): number {
     const [from, to] = [quantile(this.tail + width), quantile(this.tail - width)];
     if (to <= justAbove(from)) return Infinity;
-    const near = losses.filter((x, k) => k % this.each === this.each - 1 && x >= from && x <= to).sort();
-    const gaps = [from, ...near, to]
-      .map((x, k, all) => (x > justAbove(all[k - 1]) ? x - all[k - 1] : 0))
-      .filter((gap) => gap > 0);
-    return 2 * gaps.length < near.length ? extent(gaps)[1] : 0;
+    let near = 0;
+    for (let k = this.each - 1; k < losses.length; k += this.each)
+      if (losses[k] >= from && losses[k] <= to) this.terms[near++] = losses[k];
+    const sorted = this.terms.subarray(0, near).sort();
+    let [gaps, widest] = [0, 0];
+    for (let k = 0, last = from; k <= near; last = sorted[k++]) {
+      const next = k < near ? sorted[k] : to;
+      if (next <= justAbove(last)) continue;
+      gaps++;
+      widest = Math.max(widest, next - last);
+    }
+    return 2 * gaps < near ? widest : 0;
   }
 
   /**
@@ -111,9 +141,10 @@ export class Increments {
   valueAtRisk(): Estimate {
     const { tail, before, after, outcomes } = this;
     const [low, high, room] = [before(tail), after(tail), Math.min(tail, 1 - tail)];
-    const reachOf = (f: (x: number, y: number) => number): number => Math.min(room, REACH * this.mean(f).standardError);
-    const margin = reachOf((x) => Number(x > justAbove(low)));
-    const apart = reachOf((x, y) => Number(y > justAbove(high)) - Number(x > justAbove(low)));
+    const reachOf = (terms: Float64Array): number => Math.min(room, REACH * this.mean(terms).standardError);
+    const past = (loss: number): number => justAbove(loss) + Number.MIN_VALUE;
+    const margin = reachOf(this.reaching(past(low), Infinity));
+    const apart = reachOf(this.reaching(past(low), past(high)));
     const [least, most] = this.allowed(margin, apart);
     if (least > 2 * (before(tail - margin) - before(tail + margin)))
       return estimate(high - low, (most - least) / (2 * REACH), least, most);

@@ -1,0 +1,228 @@
+import { chanceGiven, type ModelledBook } from "../../../engine/book/modelledBook.js";
+import type { Proposal } from "../../../engine/tilting/proposal.js";
+import { twistBookOf } from "../../../engine/tilting/twistBook.js";
+import { WeightedPaths } from "../../../engine/tilting/weightedPaths.js";
+import { indices, listBy, type Lists, tabulate } from "../../../foundation/numerics/vectors.js";
+import type { Draws } from "../../../foundation/random/draws.js";
+import type { Source } from "../../../foundation/random/variates.js";
+import type { Numbers } from "../../../foundation/validation/types.js";
+import { toThresholds } from "../../../parts/copula/factorModel.js";
+import { tailQuantiles } from "../../../parts/lossMetrics/views/weightedView.js";
+import { drawLoss, severityMoments } from "../../../parts/severity/severity.js";
+import { ADDED, CAUSES, DEPENDENCE, EXPOSURE, LGD, PD, REMOVED } from "./datedBooks.js";
+import type { TwoDates } from "./twoDates.js";
+
+/** The books between the dates: every set of the causes that have changed, from none to all. */
+export function booksBetween(changed: number): number[] {
+  return [...indices(2 ** CAUSES.length)].filter((causes) => (causes & ~changed) === 0);
+}
+
+/** A block of paths. Each has a weight, and for each book between the dates in turn a loss and a control, whose mean is 0. */
+export interface ChangeBlock {
+  readonly weights: Float64Array;
+  readonly losses: Float64Array;
+  readonly controls: Float64Array;
+}
+
+/** Gives the same variates again after `rewind`, so that two laws can be drawn on common random numbers. */
+class Replayed implements Source {
+  private readonly kept: [number[], number[]] = [[], []];
+  private readonly used = [0, 0];
+
+  constructor(private readonly source: Source) {}
+
+  uniform(): number {
+    return (this.kept[0][this.used[0]++] ??= this.source.uniform());
+  }
+
+  normal(): number {
+    return (this.kept[1][this.used[1]++] ??= this.source.normal());
+  }
+
+  rewind(): this {
+    this.used.fill(0);
+    return this;
+  }
+}
+
+/** Losses are totalled by part: the 16 sets of the first four causes for the rows of both dates, and then these two. */
+const [ADDED_PART, REMOVED_PART] = [16, 17];
+
+/**
+ * Reads the loss of every book between two dates from one path of the drawn book. That path tells the range in which each
+ * borrower's shock lies, as a uniform. One draw within the range then settles its default at every PD and under both copulas.
+ */
+export class ChangeReader {
+  private readonly books: number[];
+  private readonly source: WeightedPaths;
+  private readonly borrowers: Lists;
+  private readonly means: Float64Array[];
+  /** The drawn book with each row's PD at the earlier date, and at the later. */
+  private readonly dated: ModelledBook[];
+  /** By row of the drawn book and by borrower: the number of the last path on which it defaulted. */
+  private readonly defaulted: Int32Array;
+  private readonly seen: Int32Array;
+  /** By row of the two dates: its exposure and its LGD on the path, and the number of that path. */
+  private readonly sizes: Float64Array[];
+  private readonly sized: Int32Array;
+  private stamp = 0;
+  /** By part: its loss, and the mean of that given the drawn book's path. */
+  private readonly lost = new Float64Array(18);
+  private readonly expected = new Float64Array(18);
+  /** By part, for each default that the drawn path leaves open: its amount, its chance, and 1 if it happened. */
+  private readonly open = Array.from({ length: 18 }, (): number[] => []);
+  private largestOpen = 0;
+
+  constructor(
+    private readonly dates: TwoDates,
+    private readonly book: ModelledBook,
+    proposal: Proposal,
+    total: number,
+  ) {
+    const size = dates.pd.length;
+    [this.books, this.source] = [booksBetween(dates.changed), new WeightedPaths(twistBookOf(book), proposal, total)];
+    this.borrowers = listBy(indices(book.rows.length), size, (place) => dates.borrower[book.rows[place]]);
+    this.means = [dates.ead, dates.lgd].map((severity) => severityMoments(severity).mean);
+    this.dated = [0, 1].map((date) => {
+      const pd = tabulate(book.rows.length, (place) => dates.pd[this.rowAt(book.rows[place], date)]);
+      return { ...book, pd, threshold: toThresholds(pd.slice(), book.model.degrees) };
+    });
+    [this.defaulted, this.seen, this.sized] = [0, 1, 2].map(() => new Int32Array(size));
+    this.sizes = this.means.map((mean) => mean.slice());
+  }
+
+  /** The row that holds a name's inputs at a date. A name of one date alone keeps its own. */
+  private rowAt(row: number, date: number): number {
+    const { earlier, other } = this.dates;
+    return other[row] < 0 || row < earlier === (date === 0) ? row : other[row];
+  }
+
+  private drawSizes(draws: Draws, first: number, second: number): void {
+    if (this.sized[first] === this.stamp) return;
+    this.sized[first] = this.stamp;
+    for (let k = 0; k < 2; k++) {
+      const severity = k === 0 ? this.dates.ead : this.dates.lgd;
+      if (severity.random.length === 0 || !(severity.random[first] || severity.random[second])) continue;
+      const source = new Replayed(draws);
+      this.sizes[k][first] = drawLoss(severity, first, source);
+      this.sizes[k][second] = drawLoss(severity, second, source.rewind());
+    }
+  }
+
+  /** Adds the rows of a borrower whose uniform lies between `low` and `high`, at the share `within` of the way. */
+  private addBorrower(draws: Draws, borrower: number, low: number, high: number, within: number): void {
+    const { dates, means, sizes, lost, expected } = this;
+    const { start, members } = this.borrowers;
+    for (let at = start[borrower]; at < start[borrower + 1]; at++) {
+      const row = this.book.rows[members[at]];
+      const first = this.rowAt(row, 0);
+      const second = this.rowAt(row, 1);
+      const alone = first === second;
+      const base = alone ? (row < dates.earlier ? REMOVED_PART : ADDED_PART) : row < dates.earlier ? 0 : DEPENDENCE;
+      const varied = alone ? 0 : dates.changed & (EXPOSURE | PD | LGD);
+      this.drawSizes(draws, first, second);
+      for (let pd = 0; pd <= (varied & PD); pd += PD) {
+        const conditional = chanceGiven(this.dated[pd / PD], members[at], this.source.state);
+        const chance = conditional >= high ? 1 : conditional <= low ? 0 : (conditional - low) / (high - low);
+        for (let causes = pd; chance > 0 && causes <= varied; causes++) {
+          if (causes & ~varied || (causes & PD) !== pd) continue;
+          const exposed = causes & EXPOSURE ? second : first;
+          const secured = causes & LGD ? second : first;
+          const amount = means[0][exposed] * means[1][secured];
+          expected[base + causes] += chance * amount;
+          if (within < chance) lost[base + causes] += sizes[0][exposed] * sizes[1][secured];
+          if (chance === 1) continue;
+          this.open[base + causes].push(amount, chance, Number(within < chance));
+          this.largestOpen = Math.max(this.largestOpen, amount);
+        }
+      }
+    }
+  }
+
+  /** The highest conditional PD of a borrower's rows that survived, and the lowest of those that defaulted. */
+  private rangeOf(borrower: number): [low: number, high: number] {
+    const { start, members } = this.borrowers;
+    let low = 0;
+    let high = 1;
+    for (let at = start[borrower]; at < start[borrower + 1]; at++) {
+      const chance = chanceGiven(this.book, members[at], this.source.state);
+      if (this.defaulted[members[at]] === this.stamp) high = Math.min(high, chance);
+      else low = Math.max(low, chance);
+    }
+    return [low, high];
+  }
+
+  private drawPath(draws: Draws, path: number): void {
+    const { dates, book, seen } = this;
+    this.source.draw(draws, path);
+    const [{ rows, count }, stamp, hit] = [this.source.losses(), ++this.stamp, [] as number[]];
+    for (let k = 0; k < count; k++) {
+      const borrower = dates.borrower[book.rows[rows[k]]];
+      this.defaulted[rows[k]] = stamp;
+      if (seen[borrower] !== stamp) hit.push(borrower);
+      seen[borrower] = stamp;
+    }
+    for (const totals of [this.lost, this.expected]) totals.fill(0);
+    for (const list of this.open) list.length = 0;
+    this.largestOpen = 0;
+    for (const borrower of hit) {
+      const twin = dates.twin[borrower];
+      const isLater = borrower >= dates.earlier;
+      if (isLater && twin >= 0 && seen[twin] === stamp) continue;
+      const [[low, high], within] = [this.rangeOf(borrower), draws.uniform()];
+      // Where the earlier borrower survived, their common uniform is above its PDs, and the later one's draw places it there.
+      const floor = isLater && twin >= 0 ? this.rangeOf(twin)[0] : 0;
+      this.addBorrower(draws, borrower, floor + low * (1 - floor), floor + high * (1 - floor), within);
+      if (!isLater && twin >= 0) this.addBorrower(draws, twin, low, high, within);
+    }
+  }
+
+  /** What each open default of a part does to the loss beyond a threshold, taken alone, less its mean and its straight part. */
+  private kinks(part: number, gap: number): number {
+    const open = this.open[part];
+    let total = 0;
+    for (let k = 0; k < open.length; k += 3) {
+      const amount = open[k];
+      const chance = open[k + 1];
+      const step = Math.max(0, gap + (1 - chance) * amount) - Math.max(0, gap - chance * amount);
+      total += (open[k + 2] - chance) * (gap > 0 ? step - amount : step);
+    }
+    return total;
+  }
+
+  /**
+   * A small change in PDs changes few defaults, and which ones is noise. A control is that noise's effect on the loss beyond
+   * the book's threshold. Its mean is 0 for any threshold, and it removes most if that is near VaR.
+   */
+  drawBlock(draws: Draws, firstPath: number, paths: number, thresholds: Numbers): ChangeBlock {
+    const { books, lost, expected } = this;
+    const [weights, losses, controls] = [1, books.length, books.length].map((each) => new Float64Array(each * paths));
+    for (let path = 0, at = 0; path < paths; path++) {
+      this.drawPath(draws, firstPath + path);
+      weights[path] = Math.exp(this.source.logWeight);
+      for (let b = 0; b < books.length; b++, at++) {
+        const part = books[b] % ADDED;
+        const added = books[b] & ADDED ? 1 : 0;
+        const kept = books[b] & REMOVED ? 0 : 1;
+        const mean = expected[part] + added * expected[ADDED_PART] + kept * expected[REMOVED_PART];
+        const gap = mean - thresholds[b];
+        losses[at] = lost[part] + added * lost[ADDED_PART] + kept * lost[REMOVED_PART];
+        if (gap > 0) controls[at] = losses[at] - mean;
+        if (Math.abs(gap) < this.largestOpen)
+          controls[at] +=
+            this.kinks(part, gap) + added * this.kinks(ADDED_PART, gap) + kept * this.kinks(REMOVED_PART, gap);
+      }
+    }
+    return { weights, losses, controls };
+  }
+}
+
+/** The VaR of each book between the dates. */
+export function valuesAtRisk({ weights, losses }: ChangeBlock, level: number): Float64Array {
+  const [paths, books] = [weights.length, losses.length / weights.length];
+  const column = new Float64Array(paths);
+  return tabulate(books, (b) => {
+    for (let path = 0; path < paths; path++) column[path] = losses[path * books + b];
+    return tailQuantiles(column, weights, paths)(1 - level);
+  });
+}

@@ -1,0 +1,144 @@
+import { lgdStress } from "../../../engine/book/modelledBook.js";
+import type { PathSource } from "../../../engine/paths/parts.js";
+import type { Proposal } from "../../../engine/tilting/proposal.js";
+import type { TwistBook } from "../../../engine/tilting/twistBook.js";
+import { WeightedPaths } from "../../../engine/tilting/weightedPaths.js";
+import type { BlockRunner } from "../../../foundation/blocks/simulation.js";
+import { listAt, sumAt } from "../../../foundation/numerics/vectors.js";
+import type { Draws } from "../../../foundation/random/draws.js";
+import { borrowerOf } from "../../../parts/copula/factorModel.js";
+import { TiltedLoss } from "../../../parts/severity/tilt.js";
+
+/** Each path has a few outcomes, in turn: their weights, and the losses without and with the deal, less the sure loss. */
+export interface Outcomes {
+  readonly weights: Float64Array;
+  readonly before: Float64Array;
+  readonly after: Float64Array;
+}
+
+export function emptyOutcomes(count: number): Outcomes {
+  const [weights, before, after] = [0, 1, 2].map(() => new Float64Array(count));
+  return { weights, before, after };
+}
+
+/** A deal's rows in the modelled book, and the borrowers with the largest parts of it, largest first. */
+export interface DealRows {
+  readonly rows: Int32Array;
+  readonly main: readonly number[];
+}
+
+/** A deal with more borrowers than this has defaults on many paths, and the smaller ones are left as they were drawn. */
+export const INTEGRATED = 4;
+
+export function mainBorrowers({ book, amount }: TwistBook, rows: Int32Array): number[] {
+  const sizes = new Map<number, number>();
+  for (const row of rows) {
+    const borrower = borrowerOf(book.model, row);
+    sizes.set(borrower, (sizes.get(borrower) ?? 0) + amount[row]);
+  }
+  return [...sizes]
+    .sort((a, b) => b[1] - a[1])
+    .slice(0, INTEGRATED)
+    .map(([borrower]) => borrower);
+}
+
+/**
+ * Reads one deal from paths of the whole book. It integrates out the defaults of the main borrowers, which given the factors
+ * are independent of the rest. Outcome k is that borrower k defaults and no larger one does, and the last that none does. So
+ * every path measures the deal, however safe it is.
+ */
+class DealReader {
+  outcomes = emptyOutcomes(0);
+  /** For each main borrower, its rows in the deal or in the rest of the book, from the riskiest to the safest. */
+  private readonly mainRows: Int32Array[];
+  private readonly others: Int32Array;
+  private readonly laws = new Map<number, TiltedLoss>();
+  /** What the path lost from each main borrower on: outside the deal, and then in it. */
+  private readonly drawn: Float64Array;
+
+  constructor(
+    private readonly twistBook: TwistBook,
+    private readonly source: PathSource,
+    private readonly offered: Uint8Array,
+    { rows, main }: DealRows,
+  ) {
+    const [{ model, severity }, own] = [twistBook.book, new Set(rows)];
+    this.mainRows = main.map((b) => listAt(twistBook.borrowers, b).filter((row) => own.has(row) || !offered[row]));
+    this.others = rows.filter((row) => !main.includes(borrowerOf(model, row)));
+    for (const row of this.mainRows.flatMap((list) => [...list]))
+      if (severity.random[row]) this.laws.set(row, new TiltedLoss(severity.fixed[row], severity.random[row]));
+    this.drawn = new Float64Array(2 * (main.length + 1));
+  }
+
+  start(paths: number): void {
+    this.outcomes = emptyOutcomes(paths * (this.mainRows.length + 1));
+  }
+
+  /** `lost` is by row, and `rest` is its total over the rows that are in no deal. */
+  read(draws: Draws, path: number, pathWeight: number, lost: Float64Array, rest: number): void {
+    const { mainRows, drawn, offered, source, others } = this;
+    const { weights, before, after } = this.outcomes;
+    const { book } = this.twistBook;
+    const last = mainRows.length;
+    drawn[2 * last] = 0;
+    drawn[2 * last + 1] = sumAt(lost, others, others.length);
+    for (let k = last - 1; k >= 0; k--) {
+      drawn[2 * k] = drawn[2 * k + 2];
+      drawn[2 * k + 1] = drawn[2 * k + 3];
+      for (let j = 0, rows = mainRows[k]; j < rows.length; j++) drawn[2 * k + offered[rows[j]]] += lost[rows[j]];
+    }
+    const unrelated = Math.max(0, rest - drawn[0]);
+    let weight = pathWeight;
+    let at = path * (last + 1);
+    for (let k = 0; k < last; k++, at++) {
+      const rows = mainRows[k];
+      const chance = source.expectedDefault(rows[0]);
+      const depth = chance * draws.uniform();
+      let outside = unrelated + drawn[2 * k + 2];
+      let inside = drawn[2 * k + 3];
+      for (let j = 0; j < rows.length && depth < (j === 0 ? chance : source.expectedDefault(rows[j])); j++) {
+        const stress = lgdStress(book, rows[j], source.state);
+        const law = this.laws.size > 0 ? this.laws.get(rows[j]) : undefined;
+        const loss = law ? law.draw(draws, 0, stress) : book.severity.fixed[rows[j]] * stress;
+        if (offered[rows[j]]) inside += loss;
+        else outside += loss;
+      }
+      weights[at] = weight * chance;
+      before[at] = outside;
+      after[at] = outside + inside;
+      weight *= 1 - chance;
+    }
+    weights[at] = weight;
+    before[at] = unrelated;
+    after[at] = unrelated + drawn[2 * last + 1];
+  }
+}
+
+/** Draws the book with all its deals once, and reads each deal from that. `offered` is 1 for a row that is in any deal. */
+export function dealPaths(
+  twistBook: TwistBook,
+  proposal: Proposal,
+  offered: Uint8Array,
+  deals: readonly DealRows[],
+  total: number,
+): BlockRunner<Outcomes[]> {
+  const source = new WeightedPaths(twistBook, proposal, total);
+  const readers = deals.map((deal) => new DealReader(twistBook, source, offered, deal));
+  const lost = new Float64Array(offered.length);
+  return (draws, firstPath, paths) => {
+    for (const reader of readers) reader.start(paths);
+    for (let path = 0; path < paths; path++) {
+      source.draw(draws, firstPath + path);
+      const { rows, losses, count } = source.losses();
+      const weight = Math.exp(source.logWeight);
+      let rest = 0;
+      for (let k = 0; k < count; k++) {
+        lost[rows[k]] = losses[k];
+        if (!offered[rows[k]]) rest += losses[k];
+      }
+      for (const reader of readers) reader.read(draws, path, weight, lost, rest);
+      for (let k = 0; k < count; k++) lost[rows[k]] = 0;
+    }
+    return readers.map(({ outcomes }) => outcomes);
+  };
+}
