@@ -33,7 +33,6 @@ export class TiltedModel {
   private readonly simple: boolean;
   /** Whether the rest's losses of the last path are in the list already. */
   private listed = false;
-  private last?: { readonly draws: Draws; theta: number };
 
   constructor(
     private readonly twistBook: TwistBook,
@@ -83,6 +82,10 @@ export class TiltedModel {
     return forced >= 0 && (borrower === forced || this.book.opposite?.[borrower] === forced);
   }
 
+  private isTwisted(borrower: number): boolean {
+    return borrower >= 0 && this.proposal.twisted.includes(this.twistBook.place[borrower]);
+  }
+
   /** Draws a path's loss. `latent` is that of its forced default, if it has one. */
   drawLoss(draws: Draws, latent: number): number {
     const { book, path, losses, proposal } = this;
@@ -95,14 +98,15 @@ export class TiltedModel {
       this.rest.drawRows(draws, path.state, (row) => {
         if (!this.overridden(borrowerOf(book.model, row), forced)) loss += losses.drawRow(row, draws, 0);
       });
-    if (path.forced && !proposal.twisted.includes(this.twistBook.place[forced]))
+    // What the twist aims at must not depend on whether a default was forced, so each is drawn where it would be anyway.
+    if (path.forced && !this.isTwisted(forced) && !this.isTwisted(book.opposite?.[forced] ?? -1))
       loss += losses.drawForced(path.forced, latent, draws, 0);
     if (this.members.length === 0) return loss;
     return (
       loss +
       this.drawTwisted(
         draws,
-        this.aim(draws, book.covers || book.scenarios ? this.badYearLoss() : loss),
+        this.aim(book.covers || book.scenarios ? this.badYearLoss() : loss),
         forced,
         latent,
       )
@@ -118,7 +122,7 @@ export class TiltedModel {
   }
 
   /** Sets the twist for the path, and returns its theta. */
-  private aim(draws: Draws, lossSoFar: number): number {
+  private aim(lossSoFar: number): number {
     const [{ twist, proposal, groups, systematic }, { drivers, scale }] = [this, this.path.state];
     for (let j = 0; j < groups.length; j++)
       systematic[groups[j]] = rowDot(this.book.model.directions, groups[j], drivers);
@@ -127,13 +131,9 @@ export class TiltedModel {
       twist.apply(proposal.theta);
       return proposal.theta;
     }
-    // Neighbouring paths lie in neighbouring strata, so the last theta is the best guess. None passes between blocks.
-    if (this.last?.draws !== draws) this.last = { draws, theta: 0 };
-    return (this.last.theta = twist.aim(
-      proposal.targetLoss - lossSoFar,
-      this.last.theta || proposal.theta,
-      AIM_TOLERANCE,
-    ));
+    // Theta must depend on this path alone. A start from the last path's theta would differ from one part of the mixture
+    // to another, as their paths lie in different strata, and the weights would then be biased.
+    return twist.aim(proposal.targetLoss - lossSoFar, proposal.theta, AIM_TOLERANCE);
   }
 
   private drawTwisted(draws: Draws, theta: number, forced: number, latent: number): number {
@@ -146,8 +146,8 @@ export class TiltedModel {
       const pd = path.twisting ? twist.twisted(k) : twist.pd[k];
       for (let m = 0; m < names.length; m++) {
         if (path.forced && this.overridden(names[m], forced)) {
+          loss += losses.drawForced(path.forced, latent, draws, names[m] === forced ? theta : 0);
           if (names[m] !== forced) continue;
-          loss += losses.drawForced(path.forced, latent, draws, theta);
         } else if (!draws.chance(pd)) {
           if (book.opposite) loss += this.drawOpposite(book.opposite[names[m]], 1 - twist.pd[k], draws);
           continue;

@@ -20,7 +20,8 @@ export class Twist {
   variance = 0;
 
   private readonly fixedLosses: boolean;
-  private applied = NaN;
+  /** The first theta to be applied, which every later search starts from too, with its tilts and odds. */
+  private start?: { readonly theta: number; readonly tilts: Float64Array; readonly odds: Float64Array };
   private reach = 0;
   private smallest = 0;
 
@@ -72,18 +73,22 @@ export class Twist {
     return raised / (raised + (1 - this.pd[cohort]));
   }
 
-  /** `apply` for fixed losses. It is most of a small book's time, so it makes no calls. */
+  /** `apply` for fixed losses. It is most of a small book's time, so its loops make no calls. */
   private applyToFixed(theta: number): void {
     const { count, amount } = this.cohorts;
     const { pd, tilts, odds } = this;
     let mean = 0;
     let variance = 0;
-    // A path starts from the theta of the one before, whose odds are still here.
-    for (let k = theta === this.applied ? count.length : 0; k < count.length; k++) {
-      const tilt = theta * amount[k];
-      odds[k] = Math.exp((tilts[k] = tilt < MAX_TILT ? tilt : MAX_TILT));
+    if (theta === this.start?.theta) {
+      tilts.set(this.start.tilts);
+      odds.set(this.start.odds);
+    } else {
+      for (let k = 0; k < count.length; k++) {
+        const tilt = theta * amount[k];
+        odds[k] = Math.exp((tilts[k] = tilt < MAX_TILT ? tilt : MAX_TILT));
+      }
+      this.start ??= { theta, tilts: tilts.slice(), odds: odds.slice() };
     }
-    this.applied = theta;
     for (let k = 0; k < count.length; k++) {
       const raised = pd[k] * odds[k];
       const q = raised / (raised + (1 - pd[k]));
@@ -121,7 +126,6 @@ export class Twist {
     if (!(this.mean < goal)) {
       this.tilts.fill(0);
       this.odds.fill(1);
-      this.applied = 0;
       return 0;
     }
     let low = 0;
