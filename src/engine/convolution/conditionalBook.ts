@@ -156,10 +156,13 @@ export class ConditionalBook {
     return (splits * unit * unit) / 6;
   }
 
-  private statesOn(k: number, unit: number): Lattice[] {
-    const laid = this.laid.get(unit) ?? [];
+  /** States above the ceiling are not laid, as a giant's loss would take too many of a small loss's steps. */
+  private statesOn(k: number, unit: number, ceiling: number): Lattice[] {
+    const [laid, states] = [this.laid.get(unit) ?? [], this.risks[k].states.filter(({ size }) => size <= ceiling)];
     this.laid.set(unit, laid);
-    return (laid[k] ??= stateLattices(this.risks[k], unit, this.convolver));
+    if (!(laid[k]?.length >= states.length))
+      laid[k] = stateLattices({ ...this.risks[k], states }, unit, this.convolver);
+    return laid[k].slice(0, states.length);
   }
 
   /** The loss of `copies` members of a risk. */
@@ -175,9 +178,9 @@ export class ConditionalBook {
         (j) => likely.mass[j],
       );
     }
-    const chances = this.chances(k, ceiling);
+    const [chances, lattices] = [this.chances(k, ceiling), this.statesOn(k, unit, ceiling)];
     const one = chances.reduce<Lattice>(
-      (total, chance, m) => (chance === 0 ? total : plus(total, this.statesOn(k, unit)[m], chance)),
+      (total, chance, m) => (chance === 0 ? total : plus(total, lattices[m], chance)),
       { low: 0, mass: Float64Array.of(survival[k]) },
     );
     return convolver.power(one, copies);
@@ -255,7 +258,7 @@ export class ConditionalBook {
     };
     const long = kernelRuns() ? others.filter(isLong) : [];
     const parts = Array.from(long.length <= SMALL_BOOK ? long : [], (k) => ({
-      lattices: this.statesOn(k, unit),
+      lattices: this.statesOn(k, unit, ceiling),
       chances: this.chances(k, ceiling),
       survival: this.survival[k],
       copies: this.terms[4 * k + 2],

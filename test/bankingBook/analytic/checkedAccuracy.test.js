@@ -96,3 +96,13 @@ test("a measure says so beyond the smallest tail that is accurate", () => {
   ])
     expect(figure.note).toMatch(/not accurate/);
 });
+
+test("a borrower's giant beta loan is not laid on the steps of its tiny one", () => {
+  const portfolio = [
+    { pd: 0.004, ead: 3, lgd: 1 },
+    { pd: 0.003, ead: 1e12, lgd: { mean: 0.45, sd: 0.005 } },
+  ];
+  const losses = exactLosses({ portfolio, copula: gaussianCopula({ correlation: 0.2, borrowers: [0, 0] }) });
+  expectClose(valueAtRisk(losses, 0.9965).value, 3, 1e-3);
+  expectClose(expectedShortfall(losses, 0.99).value, 0.3 * 0.45e12, 1e-3);
+});
