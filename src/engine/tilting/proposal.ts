@@ -14,6 +14,8 @@ export interface ForcedDefault {
   readonly row: number;
   readonly strength: number;
   readonly share: number;
+  /** Under a factor copula, which cannot draw the factors given a default: their means on these paths. */
+  readonly shift?: readonly number[];
 }
 
 /**

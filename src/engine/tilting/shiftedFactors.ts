@@ -105,9 +105,9 @@ export class ShiftedFactors implements FactorSource {
       (origin.kind >= AXIS_SHIFT ? shifts.length : 0) -
       (origin.kind === FORCED ? axisShifts.length : 0);
     if (origin.kind === FORCED) {
-      // A factor copula cannot draw the factors given a default, so they keep their own law.
+      const { row, shift } = forcedDefaults[origin.part];
+      shift?.forEach((mean, j) => (factors[j] += mean));
       if (model.custom) return void Object.assign(origin, { scale: 1, mixing: 0 });
-      const { row } = forcedDefaults[origin.part];
       origin.latent = studentQuantile(within * pd[row], degrees);
       origin.scale = conditionOnLatent(model, factors, row, origin.latent, draws.normal(), draws);
       origin.mixing = degrees === undefined ? 0 : chiScore(origin.scale, degrees);

@@ -1,3 +1,4 @@
+import { dot } from "../../foundation/numerics/vectors.js";
 import type { Draws } from "../../foundation/random/draws.js";
 import { borrowerOf, type FactorState } from "../../parts/copula/factorModel.js";
 import { TiltedLoss } from "../../parts/severity/tilt.js";
@@ -39,9 +40,19 @@ export class TiltedLosses {
   }
 
   /** The density of a forced default's paths over the true one, where its row has defaulted, before its loss is drawn. */
-  forcedDensity({ row, share }: ForcedDefault): number {
-    const { book } = this.twistBook;
-    return share / (book.model.custom ? chanceGiven(book, row, this.path.state) : book.pd[row]);
+  forcedDensity(forced: ForcedDefault): number {
+    const [{ book }, { row, share }] = [this.twistBook, forced];
+    return book.model.custom
+      ? this.factorDensity(forced) / chanceGiven(book, row, this.path.state)
+      : share / book.pd[row];
+  }
+
+  /** The same for the factors alone, whether or not the row has defaulted. */
+  factorDensity({ row, share, shift = [] }: ForcedDefault): number {
+    const [{ book }, { state }] = [this.twistBook, this.path];
+    return book.model.custom
+      ? share * Math.exp(dot(shift, state.factors) - dot(shift, shift) / 2)
+      : (share / book.pd[row]) * chanceGiven(book, row, state);
   }
 
   /** The loss of one row. `theta` is that of its twist. */

@@ -98,10 +98,7 @@ export class WeightedPaths implements PathSource {
     const [{ book }, { factors, state }] = [this.twistBook, this];
     const chance = chanceGiven(book, row, state);
     let own = 0;
-    for (const forced of this.forcedOf.get(borrowerOf(book.model, row)) ?? [])
-      own += book.model.custom
-        ? forced.share
-        : this.tilted.forcedDensity(forced) * chanceGiven(book, forced.row, state);
+    for (const forced of this.forcedOf.get(borrowerOf(book.model, row)) ?? []) own += this.tilted.factorDensity(forced);
     if (own === 0) return chance;
     const posterior =
       own / (own + this.proposal.plainShare + Math.exp(logSum(factors.logShifts, factors.logAxisShifts)));

@@ -47,6 +47,7 @@ export function commonProposal(whole: ModelledBook, parts: readonly BookPart[], 
       const row = parts[k].rows[forced.row];
       const known = forcedDefaults.get(row);
       forcedDefaults.set(row, {
+        ...forced,
         row,
         strength: (strength + (known?.strength ?? strength)) / 2,
         share: share / own.length + (known?.share ?? 0),

@@ -1,10 +1,23 @@
-import { sum } from "../../../foundation/numerics/vectors.js";
+import { normalDensity } from "../../../foundation/numerics/special/normal.js";
+import { dot, sum, tabulate } from "../../../foundation/numerics/vectors.js";
+import { type CustomDependence, customPd } from "../../../parts/copula/custom/conditionalPd.js";
 import { SCORE_NODES, TiltedLoss } from "../../../parts/severity/tilt.js";
 import type { ForcedDefault } from "../proposal.js";
 import type { TwistBook } from "../twistBook.js";
 
 /** A loss below this share of the way to the target needs so much help from the rest of the book that shifts and twists find it. */
 const LARGE = 0.3;
+
+/** Roughly the means of a factor copula's factors given one row's default: each in turn, with the others held at theirs. */
+function factorsGivenDefault(custom: CustomDependence, row: number, pd: number, count: number): number[] {
+  const [means, values] = [new Float64Array(count), tabulate(25, (k) => (2 * (k - 12)) / 3)];
+  for (let step = 0; step < (count > 1 ? 3 * count : 1); step++) {
+    const [j, before] = [step % count, means[step % count]];
+    const weights = values.map((z) => ((means[j] = z), normalDensity(z) * customPd(custom, row, pd, means)));
+    means[j] = sum(weights) > 0 ? dot(weights, values) / sum(weights) : before;
+  }
+  return Array.from(means);
+}
 
 /**
  * The rows whose default alone goes far toward the target, each with a rough measure of its part in the tail, whose
@@ -52,7 +65,13 @@ export function findForcedDefaults(
   }
   const total = sum(forcedDefaults.map(({ share }) => share));
   // A part of a thousandth is well inside any run's error.
-  return total > 1e-3
-    ? forcedDefaults.filter(({ share }) => share > (1e-3 * total) / forcedDefaults.length || share > 1e-4)
-    : [];
+  if (!(total > 1e-3)) return [];
+  const kept = forcedDefaults.filter(({ share }) => share > (1e-3 * total) / forcedDefaults.length || share > 1e-4);
+  const { custom, drivers } = book.model;
+  return custom
+    ? kept.map((forced) => ({
+        ...forced,
+        shift: factorsGivenDefault(custom, forced.row, pd[forced.row], drivers.width),
+      }))
+    : kept;
 }
