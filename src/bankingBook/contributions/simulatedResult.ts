@@ -40,7 +40,8 @@ export function planContributions(
   facts: RowFacts,
   known: Pick<ReplayPlan, "book" | "inputs"> & Partial<SumsLayout>,
 ): ContributionsPlan {
-  const [{ unseen = [], notes }, { pd, typical }] = [losses, facts];
+  const [{ notes, baseLoss = -Infinity }, { pd, typical }] = [losses, facts];
+  const unseen = losses.unseen?.filter(({ loss }) => loss >= baseLoss) ?? [];
   // The losses that a plain run seldom meets are shared by the rows that it seldom sees default.
   const parts = pd.map((p, i) => (p * losses.losses.length < ENOUGH_HITS ? p * typical[i] : 0));
   const scale = sum(unseen.map(({ loss, probability }) => loss * probability)) / (1 - level) / (sum(parts) || 1);

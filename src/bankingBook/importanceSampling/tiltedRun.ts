@@ -1,6 +1,7 @@
 import type { ReplayKey } from "../../engine/attribution/replay.js";
 import type { ModelledBook } from "../../engine/book/modelledBook.js";
 import { type LossBlock, lossBlocks } from "../../engine/paths/parts.js";
+import { withRareGains } from "../../engine/sampler/rareGains.js";
 import type { Proposal } from "../../engine/tilting/proposal.js";
 import { findProposal, pathWorkOf, type Settings } from "../../engine/tilting/search/tuning.js";
 import { twistBookOf } from "../../engine/tilting/twistBook.js";
@@ -60,7 +61,12 @@ export function tiltedMerger(run: TiltedRun, replayKey: ReplayKey): Merger<LossB
       const replay = { ...replayKey, proposal };
       const result = { kind: "weighted", losses, logWeights, strata: proposal.strata, ...range, replay } as const;
       const diagnostics = diagnose(result, run);
-      return distribution({ ...result, diagnostics, ...withInputNotes(run, warningsOf(result, diagnostics, run)) });
+      const warnings = withRareGains(
+        warningsOf(result, diagnostics, run),
+        result,
+        proposal.smooth ? [] : run.rareLosses,
+      );
+      return distribution({ ...result, diagnostics, ...withInputNotes(run, warnings) });
     },
   };
 }

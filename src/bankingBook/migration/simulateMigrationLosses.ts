@@ -100,6 +100,10 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
       pd: tabulate(size, (i) => (grade[i] < last ? matrix[grade[i]][last] : 0)),
       severity: { fixed: tabulate(size, (i) => losses[i * matrix.length + last]), random: [] },
       model,
+      otherOutcomes: (add: (row: number, loss: number, probability: number) => void) =>
+        grade.forEach((from, i) => {
+          for (let to = 0; to < last; to++) add(i, losses[i * matrix.length + to], matrix[from][to]);
+        }),
     };
     const moves = model.custom ? 4 * size : grade.reduce((total, k) => total + 1.05 - matrix[k][k], 0);
     const plan = {

@@ -1,4 +1,5 @@
 import type { LossBlock } from "../../engine/paths/parts.js";
+import { withRareGains } from "../../engine/sampler/rareGains.js";
 import { blindSpots, type RareLoss } from "../../engine/sampler/rareLosses.js";
 import type { Merger, Run } from "../../foundation/blocks/simulation.js";
 import { allocateFloats } from "../../foundation/validation/allocate.js";
@@ -36,7 +37,10 @@ export function plainMerger(run: LossRun, sure: number, replay: object): Merger<
         kind: "sampled",
         losses,
         ...run.range,
-        ...withInputNotes(run, blindSpots(losses, run.rareLosses, sure)),
+        ...withInputNotes(
+          run,
+          withRareGains(blindSpots(losses, run.rareLosses, sure), { losses, ...run.range }, run.rareLosses),
+        ),
         replay,
       }),
   };

@@ -11,7 +11,7 @@ import { isSpiky } from "../../parts/severity/lgdTilt.js";
 import { concentrationOf, type Severity, severityMoments } from "../../parts/severity/severity.js";
 import { SCORE_NODES, TiltedLoss } from "../../parts/severity/tilt.js";
 
-/** Losses of about one size, so rare that a plain run meets them a few times or not at all. */
+/** Losses of about one size, so rare that a plain run meets them a few times or not at all. A gain is a negative one. */
 export interface RareLoss {
   readonly loss: number;
   readonly probability: number;
@@ -25,6 +25,8 @@ interface Exposures {
   readonly pd: Float64Array;
   readonly severity: Severity;
   readonly model: Pick<FactorModel, "group" | "loading" | "residual" | "degrees" | "borrower">;
+  /** Tells of each outcome that a row has beside default, such as a move to another grade. */
+  readonly otherOutcomes?: (add: (row: number, loss: number, probability: number) => void) => void;
 }
 
 /** `row` has the largest part in a lump's probability, and that part is `largest`. */
@@ -121,14 +123,25 @@ function addClusters(joint: Lumps, { pd, model }: Exposures, mean: Float64Array)
   }
 }
 
-/** The large losses that a run will seldom meet: one borrower's, two large ones at once, and those of a cluster. */
+/**
+ * The large losses that a run will seldom meet: one borrower's, two large ones at once, and those of a cluster. After them come
+ * the gains, of which the survival of a name that nearly always defaults is one.
+ */
 export function rareLossesOf(book: Exposures, paths: number, label: (row: number) => string): RareLoss[] {
-  const [{ mean }, joint] = [severityMoments(book.severity), new Lumps()];
-  const [rare, common] = singleLosses(book, mean).split(paths);
+  const [{ mean }, joint, gains] = [severityMoments(book.severity), new Lumps(), new Lumps()];
+  const single = singleLosses(book, mean);
+  book.pd.forEach((p, row) => gains.add(row, p > 0.5 ? mean[row] : -mean[row], Math.min(p, 1 - p)));
+  book.otherOutcomes?.((row, loss, probability) => (loss > 0 ? single : gains).add(row, Math.abs(loss), probability));
+  const [rare, common] = single.split(paths);
   addPair(joint, common, book);
   addClusters(joint, book, mean);
   const named = ({ loss, probability, row }: Lump): RareLoss => ({ loss, probability, label: label(row) });
-  return [...rare.map(named), ...joint.split(paths)[0].map((lump) => ({ ...named(lump), joint: true }))];
+  return [
+    ...rare.map(named),
+    ...joint.split(paths)[0].map((lump) => ({ ...named(lump), joint: true })),
+    // Importance sampling has a tenth of its paths for them.
+    ...gains.split(paths / 10)[0].map((lump) => named({ ...lump, loss: -lump.loss })),
+  ];
 }
 
 /**
@@ -141,7 +154,7 @@ export function blindSpots(
   sure = 0,
 ): Pick<SampledLosses, "notes" | "unseen"> {
   const paths = losses.length;
-  if (rare.length === 0) return {};
+  if (!rare.some(({ loss }) => loss > 0)) return {};
   const tail = Math.min(paths, Math.max(40, Math.ceil(paths / 1000)));
   const [edge, inner] = orderStatistics(losses, [paths - tail, paths - Math.ceil(tail / 4)]).map((loss) => loss - sure);
   const scale = (inner - edge) / Math.log(4);

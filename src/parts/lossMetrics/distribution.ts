@@ -33,7 +33,7 @@ export interface SampledLosses {
   readonly minimumLoss?: number;
   /** A loss that most paths lie near. Weights multiply only what differs from it. The default is `minimumLoss`. */
   readonly baseLoss?: number;
-  /** Large losses that the model allows and the paths were too few to measure. The errors of means allow for them. */
+  /** Large losses, and those far below `baseLoss`, that the model allows and the paths were too few to measure. The errors of means allow for them. */
   readonly unseen?: readonly { readonly loss: number; readonly probability: number }[];
   /** What you must know before you trust this run, if anything. {@link lossSummary} prints it. */
   readonly notes?: string[];

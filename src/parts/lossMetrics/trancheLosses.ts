@@ -49,13 +49,15 @@ function simulatedTranche(pool: SampledLosses | WeightedLosses, ends: TrancheEnd
   const largest = unseen?.length ? extent(pool.losses)[1] : 0;
   const reach = (added: number): number =>
     Math.min(least + added, trancheLoss(ends, Math.min(maximumLoss, largest + added)));
+  const unseenLoss = (loss: number): number =>
+    loss < (baseLoss ?? minimumLoss) ? trancheLoss(ends, loss) : reach(loss - minimumLoss);
   const paths: SampledLosses = {
     kind: "sampled",
     losses,
     minimumLoss: least,
     maximumLoss: trancheLoss(ends, maximumLoss),
     ...(baseLoss !== undefined && { baseLoss: trancheLoss(ends, baseLoss) }),
-    ...(unseen && { unseen: unseen.map((each) => ({ ...each, loss: reach(each.loss - minimumLoss) })) }),
+    ...(unseen && { unseen: unseen.map((each) => ({ ...each, loss: unseenLoss(each.loss) })) }),
     tranche: ends,
   };
   if (pool.kind === "sampled") return paths;

@@ -37,23 +37,29 @@ export function varOf(given: LossDistribution | Numbers, level: number): Estimat
 
 /**
  * The same view, with means whose errors also cover the losses that may have been missed. The paths fall short of one by
- * its Poisson noise, but never by more than all of it.
+ * its Poisson noise, but never by more than all of it. A loss below the usual one may have been missed altogether.
  */
-function allowingFor({ unseen, minimumLoss = 0 }: SampledLosses | WeightedLosses, view: View): View {
+function allowingFor(
+  { unseen, minimumLoss = 0, baseLoss = minimumLoss }: SampledLosses | WeightedLosses,
+  view: View,
+): View {
   if (!unseen?.length) return view;
   return {
     ...view,
     mean(f, base) {
       const { value, standardError, interval } = view.mean(f, base);
-      let [missed, variance] = [0, 0];
+      let [missed, variance, below] = [0, 0, 0];
       for (const { loss, probability } of unseen) {
-        const [gain, hits] = [Math.max(0, f(loss) - f(minimumLoss)), probability * view.losses.length];
-        if (hits < 1) missed += probability * gain;
-        else variance += (probability * gain) ** 2 / hits;
+        const low = loss < baseLoss;
+        const change = probability * (f(loss) - (low ? f(baseLoss) : Math.min(f(minimumLoss), f(baseLoss))));
+        const hits = low ? 0 : probability * view.losses.length;
+        if (change < 0) below -= low ? change : 0;
+        else if (hits < 1) missed += change;
+        else variance += change ** 2 / hits;
       }
       const above = Math.hypot(interval[1] - value, Z95 * Math.sqrt(variance)) + missed;
-      const error = Math.hypot(Math.max(standardError, Math.sqrt(variance)), missed);
-      return estimate(value, error, interval[0], value + above);
+      const error = Math.hypot(Math.max(standardError, Math.sqrt(variance)), missed + below);
+      return estimate(value, error, interval[0] - below, value + above);
     },
   };
 }
