@@ -90,6 +90,8 @@ export function granularityAdjustment(options: GranularityAdjustmentOptions): Gr
     throw new InputError(
       'losses was simulated with lgdModel "frye-jacobs", which granularityAdjustment does not offer.',
     );
+  if (replay?.protection)
+    throw new InputError("losses was simulated with protection, which granularityAdjustment does not offer.");
   if (replay?.holdings && replay.holdings !== holdingsHash(downturn && given ? given : stressed.input))
     throw new InputError("losses was simulated from another portfolio.");
   const [smooth, lumpy, firstOrder] = [smoothLoss(stressed), viewOf(losses).quantile(level), firstOrderOf(stressed)];

@@ -26,12 +26,17 @@ export const UNSEEN = 3.6888794541139363;
 /** A value, its standard error and its interval, as text. */
 type Cells = [string, string, string];
 
+/** Why a figure's error is infinite. One with a note gives its own reason there, and may have no paths at all. */
+function whyUnbounded(note: string | undefined): string {
+  return note ? "error unknown" : "too few paths";
+}
+
 /** One figure, to the digits that its error warrants. */
-export function estimateCells({ value, standardError, interval }: Estimate): Cells {
+export function estimateCells({ value, standardError, interval, note }: Estimate): Cells {
   const digits =
     standardError > 0 ? Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(standardError)) : 7;
   const format = (x: number): string => formatNumber(x, Math.min(9, Math.max(3, digits + 2)));
-  if (standardError === Infinity) return [format(value), "too few paths", interval.map(format).join(" to ")];
+  if (standardError === Infinity) return [format(value), whyUnbounded(note), interval.map(format).join(" to ")];
   if (interval[0] === interval[1]) return [format(value), "0", ""];
   return [format(value), formatNumber(standardError, 2), interval.map(format).join(" to ")];
 }
@@ -52,9 +57,9 @@ export function estimateWriter(figures: readonly Estimate[], fewestDecimals = 0)
   const decimals = decimalsFor(figures, fewestDecimals);
   if (decimals > 15) return estimateCells;
   const format = (x: number): string => formatFixed(x, decimals);
-  return ({ value, standardError, interval }) => [
+  return ({ value, standardError, interval, note }) => [
     format(value),
-    standardError === Infinity ? "too few paths" : format(standardError),
+    standardError === Infinity ? whyUnbounded(note) : format(standardError),
     interval[0] === interval[1] ? "" : interval.map(format).join(" to "),
   ];
 }
@@ -73,9 +78,9 @@ export function estimateRows(heading: string, ...lists: (readonly (readonly [str
 }
 
 /** A figure for a label, which ends at the first digit of its error: "39,400,000 ± 300,000". */
-export function estimateLabel({ value, standardError }: Estimate): string {
+export function estimateLabel({ value, standardError, note }: Estimate): string {
   const rounded = (x: number, digits: number): string => formatNumber(Number(x.toPrecision(digits)), digits);
-  if (standardError === Infinity) return `${rounded(value, 2)} (too few paths)`;
+  if (standardError === Infinity) return `${rounded(value, 2)} (${whyUnbounded(note)})`;
   if (!(standardError > 1e-12 * Math.abs(value))) return formatNumber(value);
   const place = magnitudeOf(Number(standardError.toPrecision(1)));
   const digits = Math.max(1, magnitudeOf(value) - place + 1);

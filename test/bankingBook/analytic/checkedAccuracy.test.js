@@ -95,6 +95,7 @@ test("a measure says so beyond the smallest tail that is accurate", () => {
     tailProbability(losses, 900),
   ])
     expect(figure.note).toMatch(/not accurate/);
+  expect(String(valueAtRisk(losses, 1 - 1e-14))).toMatch(/error unknown/);
 });
 
 test("a borrower's giant beta loan is not laid on the steps of its tiny one", () => {

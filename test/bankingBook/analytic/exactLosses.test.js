@@ -53,6 +53,12 @@ test("the adjustment refuses another portfolio's losses", () => {
   expectRefusal(() => granularityAdjustment({ ...oneLargeNameBook(), losses, level: 0.9 }), "another portfolio");
 });
 
+test("the adjustment refuses losses net of protection, which its ASRF VaR would leave out", () => {
+  const protection = [{ row: 0, provider: 1, share: 1 }];
+  const losses = simulateLosses({ ...lumpyBook(), protection, paths: 10, rng: createRng(1) });
+  expectRefusal(() => granularityAdjustment({ ...lumpyBook(), losses, level: 0.9 }), "simulated with protection");
+});
+
 test("VaR and ES are within 0.1% of full enumeration, however unlike the names", () => {
   const name = fc.record({ pd: between(0.001, 0.4), size: between(-3, 5), loading: between(-0.5, 0.97) });
   forAll(
