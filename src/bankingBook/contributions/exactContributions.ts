@@ -75,7 +75,7 @@ export function exactContributions(
 /**
  * Each obligor's Euler contribution to expected shortfall and to VaR, with no simulation, for the books that
  * {@link exactLosses} takes. They sum to its totals. Unless losses are whole multiples of one unit, "at VaR" is
- * within 0.07% of it.
+ * within about 0.1% of it.
  *
  * @throws {@link InputError} as {@link exactLosses} does.
  * @example

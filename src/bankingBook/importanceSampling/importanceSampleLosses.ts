@@ -2,39 +2,11 @@ import type { LossBlock } from "../../engine/paths/parts.js";
 import { type Settings, settingsFor } from "../../engine/tilting/search/tuning.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation } from "../../foundation/blocks/simulation.js";
-import type { WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import { checkAnyBook, maximumLossOf } from "../portfolio/book.js";
 import { type BookDraft, type BookRun, bookRun, draftRun, replayOf } from "../portfolio/bookRun.js";
+import type { ImportanceSampledLosses } from "./diagnostics.js";
 import { checkOptions, checkTarget, givenShifts, type ImportanceSampleLossesOptions } from "./options.js";
 import { tiltedBlocks, tiltedMerger, type TiltedRun, tiltedRun } from "./tiltedRun.js";
-
-/** How an importance sampler was tuned, and how well it did. */
-export interface ImportanceDiagnostics {
-  /** The loss that it aimed at, in money. */
-  readonly targetLoss: number;
-  /** The means of the factors: a row for each region of the tail and then a deeper one, as the `shift` option takes them. */
-  readonly shifts: number[][];
-  /** The share of paths drawn around each shift. */
-  readonly shiftShares: number[];
-  /** How many more regions were sampled along one sector or factor each, and their share of the paths. */
-  readonly sectorShifts: { readonly count: number; readonly share: number };
-  /** How many obligors were made to default on paths of their own, and their share of the paths. */
-  readonly forcedObligors: { readonly count: number; readonly share: number };
-  /** How many obligors had their PDs twisted. */
-  readonly twistedObligors: number;
-  /** (sum of weights)^2 / (sum of squared weights), over all paths. It speaks for the body of the distribution. */
-  readonly effectiveSampleSize: number;
-  /** The same over the paths at or beyond the target. It speaks for the tail. */
-  readonly effectiveTailSize: number;
-  /** The variance of plain simulation over the variance achieved, for P(L > `targetLoss`). It is infinite if none is left. */
-  readonly varianceReduction: number;
-}
-
-/** A loss distribution from importance sampling. */
-export interface ImportanceSampledLosses extends WeightedLosses {
-  /** How the sampler was tuned, and how well it did. */
-  readonly diagnostics: ImportanceDiagnostics;
-}
 
 type Draft = BookDraft & { readonly settings: Settings };
 

@@ -41,7 +41,7 @@ export interface ExposureMeasures {
   readonly peak: number;
   /** Of the PFE. */
   readonly level: number;
-  /** What the paths are too few for, and other doubts. It is absent if there are none. */
+  /** What the paths are too few for, and other warnings. It is absent if there are none. */
   readonly notes?: string[];
 }
 

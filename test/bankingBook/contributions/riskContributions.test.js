@@ -39,8 +39,8 @@ describe.each([
   ["plain", (options, size) => simulateLosses({ ...options, paths: 20 * size })],
   ["importance", (options, size) => importanceSampleLosses({ ...options, target: { level }, paths: size })],
 ])("with %s sampling", (_, simulate) => {
-  const run = (subject, size, seed = 1) =>
-    riskContributions({ ...subject, losses: simulate({ ...subject, rng: createRng(seed) }, size), level, groups });
+  const run = (tested, size, seed = 1) =>
+    riskContributions({ ...tested, losses: simulate({ ...tested, rng: createRng(seed) }, size), level, groups });
 
   test("contributions are those of full enumeration", () => {
     const result = run(book, 60_000);
@@ -96,10 +96,10 @@ test("in the smooth book a name contributes its own ASRF ES", () => {
 });
 
 test("a name that no path held still gets its share, and ids stay text in HTML", () => {
-  const subject = { ...book, portfolio: [...portfolio, { id: "<img src=x>", pd: 1e-9, ead: 50, lgd: 1 }] };
+  const tested = { ...book, portfolio: [...portfolio, { id: "<img src=x>", pd: 1e-9, ead: 50, lgd: 1 }] };
   const result = riskContributions({
-    ...subject,
-    losses: simulateLosses({ ...subject, paths: 10_000, rng: createRng(1) }),
+    ...tested,
+    losses: simulateLosses({ ...tested, paths: 10_000, rng: createRng(1) }),
     level,
   });
   // Its default alone puts the book in the tail.

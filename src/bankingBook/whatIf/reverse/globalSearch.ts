@@ -24,16 +24,16 @@ function costliestShocks({ terms, sign }: LossSurface, distance: number, count: 
   amount.forEach((size, k) => {
     const change = normalCdf(intercept[k] + sign * Math.abs(slope[k]) * distance) - normalCdf(intercept[k]);
     const rise = Number(sign * slope[k] < 0);
-    const stake = size * (Math.abs(change) + 1e-9);
+    const cost = size * (Math.abs(change) + 1e-9);
     const [from, to] = [directions.start[group[k]], directions.start[group[k] + 1]];
-    if (to - from > 1) ofDirection[2 * group[k] + rise] += stake;
+    if (to - from > 1) ofDirection[2 * group[k] + rise] += cost;
     for (let e = from; e < to; e++)
       ofDriver[2 * directions.column[e] + (directions.value[e] > 0 ? rise : 1 - rise)] +=
-        stake * Math.abs(directions.value[e]);
+        cost * Math.abs(directions.value[e]);
   });
-  const largest = (stakes: Float64Array, most: number): number[] =>
-    Array.from(where(stakes.length, (k) => stakes[k] > 0))
-      .sort((a, b) => stakes[b] - stakes[a])
+  const largest = (costs: Float64Array, most: number): number[] =>
+    Array.from(where(costs.length, (k) => costs[k] > 0))
+      .sort((a, b) => costs[b] - costs[a])
       .slice(0, most);
   return [
     ...largest(ofDriver, count).map((entry) => {

@@ -222,7 +222,7 @@ export function findProposal(twistBook: TwistBook, settings: Settings, { key, pa
   let loss = level === undefined ? (settings.loss ?? 0) : tuner.firstGuess(level);
   let regions = tuner.regions(loss);
   let proposal = tuner.proposal(loss, regions);
-  // Rays that are only a precaution keep their small share, and are not worth the longer pilots.
+  // Axis shifts that are only a precaution keep their small share, and are not worth the longer pilots.
   let weighty = false;
   const isMixed = (): boolean =>
     proposal.forcedDefaults.length > 0 ||

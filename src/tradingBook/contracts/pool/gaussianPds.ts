@@ -12,8 +12,8 @@ const REACH = 8.8;
 const [STEEPEST, MOST_NODES] = [12, 5000];
 
 /**
- * The trapezoid rule, whose error on a bell falls as e^(-2 pi^2 / spacing^2) with the spacing in its standard deviations.
- * No bell is narrower than the information about the factor allows, which is at most 2 / pi of each slope squared. The
+ * The trapezoid rule, whose error on a normal density falls as e^(-2 pi^2 / spacing^2) with the spacing in its standard deviations.
+ * No such density is narrower than the information about the factor allows, which is at most 2 / pi of each slope squared. The
  * terms for the prior and for the steepest name are raised, as in a small pool one of them alone sets the error.
  */
 function evenRule(count: Float64Array, slope: Float64Array, spacing: number): FactorNodes | undefined {

@@ -15,7 +15,7 @@ import { triggerRates } from "./triggerRates.js";
 
 /** How finely to work. */
 export interface Effort {
-  /** Of the factor's nodes, in standard deviations of the narrowest bell that the pool can make. */
+  /** Of the factor's nodes, in standard deviations of the narrowest normal density that the pool can make. */
   readonly spacing: number;
   /** The share of a mean over the factor that any one shortcut may cost. */
   readonly factorTolerance: number;
