@@ -346,10 +346,12 @@ def index_tranches(job):
 
 job = json.load(sys.stdin)
 run = globals()[job["model"]](job)
-seconds = []
+seconds, processor = [], []
 for _ in range(3):
-    started = time.perf_counter()
+    started, used = time.perf_counter(), time.process_time()
     values = run()
     seconds.append(time.perf_counter() - started)
+    processor.append(time.process_time() - used)
 error = values.std(ddof=1) / np.sqrt(len(values))
-print(json.dumps({"seconds": min(seconds), "value": float(values.mean()), "standardError": float(error)}))
+times = {"seconds": min(seconds), "processorSeconds": min(processor)}
+print(json.dumps({**times, "value": float(values.mean()), "standardError": float(error)}))

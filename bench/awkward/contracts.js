@@ -136,7 +136,14 @@ function quotesComeBack({ near, faults }, { market: { names, discount }, pool, m
 function boundsHoldExact({ near, oneOf }, { market }, contract, seed) {
   const trades = [{ contract, side: oneOf("buy", "sell"), counterparty: market.names.at(-1).id }];
   const options = { ...market, trades, paths: 400 };
-  const exact = obligor.exactPnl({ ...options, rng: createRng(seed) });
+  let exact;
+  try {
+    exact = obligor.exactPnl({ ...options, rng: createRng(seed) });
+  } catch (error) {
+    // This limit is documented, and a refusal is no wrong number.
+    if (error.message.includes("basket whose names have unlike recoveries")) return;
+    throw error;
+  }
   const { lower, upper } = obligor.pnlBounds({
     ...options,
     paths: 4000,

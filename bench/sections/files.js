@@ -1,6 +1,6 @@
 import { readCubes, readPortfolio } from "obligor/csv";
 import Papa from "papaparse";
-import { digits, printTable } from "../measure.js";
+import { digits, printTable, processorSeconds } from "../measure.js";
 import { bankBook } from "../workloads.js";
 
 /** The least processor time of each of some jobs, in seconds. They take turns, and the collector's threads count. */
@@ -8,10 +8,7 @@ function cpuSeconds(jobs, turns = 7) {
   const least = jobs.map(() => Infinity);
   for (let turn = 0; turn < turns; turn++) {
     jobs.forEach((job, k) => {
-      const started = process.cpuUsage();
-      job();
-      const { user, system } = process.cpuUsage(started);
-      least[k] = Math.min(least[k], (user + system) / 1e6);
+      least[k] = Math.min(least[k], processorSeconds(job));
     });
   }
   return least;

@@ -1,8 +1,8 @@
 import { contractSensitivities, impliedCorrelations, priceContract, tranche } from "obligor";
-import { digits, fastest, numpy, printTable, timed } from "../measure.js";
+import { digits, fastest, numpy, printTable, processorSeconds } from "../measure.js";
 import { indexWorkload } from "../workloads.js";
 
-export async function tranches() {
+export function tranches() {
   const { names, pool, discount, baseCorrelation, slices } = indexWorkload();
   const optionsOf = (slice) => ({
     contract: tranche({ pool, maturity: 5, ...slice }),
@@ -23,8 +23,10 @@ export async function tranches() {
   };
   const turns = { prices: [], calibration: [], sensitivities: [], baseline: [] };
   for (let turn = 0; turn < 3; turn++) {
-    for (const [name, run] of Object.entries(runs)) turns[name].push(await timed(run, 10));
-    turns.baseline.push(numpy("index_tranches", job));
+    for (let repeat = 0; repeat < 8; repeat++)
+      for (const [name, run] of Object.entries(runs)) turns[name].push({ seconds: processorSeconds(run) });
+    const theirs = numpy("index_tranches", job);
+    turns.baseline.push({ ...theirs, seconds: theirs.processorSeconds });
   }
   const [prices, calibration, sensitivities, baseline] = Object.values(turns).map(fastest);
   // The baseline puts each quarter's defaults at its middle, and gives the mean of the five upfronts.

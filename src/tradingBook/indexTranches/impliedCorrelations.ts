@@ -5,7 +5,6 @@ import { extent, remembered } from "../../foundation/numerics/vectors.js";
 import { checkList, checkNumber, FRACTION, refuse } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { arbitrageNotes } from "../contracts/pricing/baseCorrelation.js";
 import type { NameCohorts } from "../contracts/pool/nameCohorts.js";
 import {
   cohortsOf,
@@ -16,6 +15,7 @@ import {
   PRICE_EFFORT,
   type PricedTerm,
 } from "../contracts/pool/poolPricer.js";
+import { arbitrageNotes } from "../contracts/pricing/baseCorrelation.js";
 import type { TrancheOptions } from "../contracts/terms/contract.js";
 import { type Legs, legsLess } from "../contracts/terms/terms.js";
 import { ANGLES, correlationOf, extremesOf, type Mismatch, type Roots, rootsOf } from "./correlationSearch.js";
@@ -29,7 +29,7 @@ import {
   refuseQuote,
 } from "./quotes.js";
 
-/** The market's quote for one tranche. Other fields are refused. */
+/** The market's quote for one tranche. */
 export interface TrancheQuote extends IndexQuote, Pick<TrancheOptions, "attachment" | "detachment"> {}
 
 /** The options of {@link impliedCorrelations}. */

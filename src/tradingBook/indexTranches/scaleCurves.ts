@@ -49,7 +49,7 @@ const LARGEST = 2 ** 20;
  * ```ts
  * const names = [0.01, 0.02, 0.03].map((hazard, i) => ({ id: `N${i}`, curve: flatHazard(hazard), recovery: 0.4 }));
  * const pool = names.map(({ id }) => ({ id, notional: 1e6 }));
- * scaleCurvesToIndex({ pool, names, maturity: 5, discount: 0.03, quote: { spread: 0.011 } }).factor; // 0.927
+ * scaleCurvesToIndex({ pool, names, maturity: 5, discount: 0.03, quote: { spread: 0.011 } }).factor; // 0.920
  * ```
  */
 export function scaleCurvesToIndex<Name extends CreditName>(

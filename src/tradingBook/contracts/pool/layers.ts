@@ -1,5 +1,5 @@
 import { commonUnit } from "../../../engine/convolution/grid.js";
-import { dot, extent, sum } from "../../../foundation/numerics/vectors.js";
+import { dot, sum } from "../../../foundation/numerics/vectors.js";
 import type { NameCohorts } from "./nameCohorts.js";
 import { type Layer, PoolPayoff, type SumMethod } from "./poolPayoff.js";
 
@@ -62,7 +62,7 @@ export class PoolSum {
       ) || 1;
     const unit = commonUnit(amount, spacing / 2) ?? spacing;
     const enumerated = 2 ** names <= Math.min(points, (names * top) / unit);
-    this.method = { unit: enumerated ? extent(amount)[1] : unit, enumerated };
+    this.method = { unit, enumerated };
     this.whole = new PoolPayoff(cohorts.count, amount, this.method, this.layer);
   }
 

@@ -11,7 +11,7 @@ export interface Layer {
   readonly width: number;
 }
 
-/** How a sum is held: in multiples of `unit` on a grid, or outcome by outcome. */
+/** The spacing of a sum's grid, and whether going outcome by outcome is quicker than using it. */
 export interface SumMethod {
   readonly unit: number;
   readonly enumerated: boolean;
