@@ -26,5 +26,5 @@ export * from "./run/shards/index.js";
 export * from "./tradingBook/standardCds/index.js";
 export * from "./tradingBook/indexTranches/index.js";
 export * from "./bankingBook/whatIf/index.js";
-export { ConvergenceError, InputError } from "./foundation/validation/errors.js";
+export { ConvergenceError, InputError, type InputPath } from "./foundation/validation/errors.js";
 export type { Matrix, Numbers, WithOwnFields } from "./foundation/validation/types.js";

@@ -67,7 +67,7 @@ async function usePool(obligor, createPool) {
       pool.simulateLosses(stoppable),
       ...[0, 1].map(() => pool.nearestCorrelation(matrix, { signal: AbortSignal.timeout(300) })),
       pool.valueAtRisk([1], 99),
-    ].map((call) => call.catch((error) => [error.name, error instanceof obligor.InputError])),
+    ].map((call) => call.catch((error) => [error.name, error instanceof obligor.InputError && error.path])),
   );
   const sameAfter = await Promise.all(Object.entries(calls).slice(0, 2).map(isSame));
   await pool.close();
@@ -81,7 +81,7 @@ test("in Chromium, a bundled pool gives the plain call's bits, stops on an abort
       ["AbortError", false],
       ["TimeoutError", false],
       ["TimeoutError", false],
-      ["InputError", true],
+      ["InputError", ["level"]],
     ],
     sameAfter: [true, true],
   });

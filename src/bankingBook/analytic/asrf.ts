@@ -3,8 +3,7 @@ import { bivariateNormal } from "../../foundation/numerics/special/bivariateNorm
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { extent, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { checkNumber, LEVEL } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { checkNumber, fieldError, LEVEL } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { type Book, checkBook, type DownturnOptions } from "../portfolio/book.js";
 import { type OneFactorBook, oneFactorBook, oneFactorCohorts } from "./oneFactorBook.js";
@@ -30,7 +29,8 @@ export function stressedBook(options: AsrfOptions, caller: string): StressedBook
   const book = oneFactorBook(input, caller, instead);
   const found = oneFactorCohorts(book);
   const [least, most] = extent(found.slope);
-  if (least < 0 && most > 0) throw new InputError(`${caller} needs loadings that all have one sign. Use ${instead}.`);
+  if (least < 0 && most > 0)
+    throw fieldError("copula", `${caller} needs loadings that all have one sign. Use ${instead}.`);
   return { input, book, cohorts: { ...found, slope: found.slope.map(Math.abs) }, z: -normalQuantile(level) };
 }
 

@@ -12,8 +12,14 @@ import { formatNumber } from "../../foundation/display/format.js";
 import type { QuadratureRule } from "../../foundation/numerics/calculus/quadrature.js";
 import { firstIndex } from "../../foundation/numerics/calculus/roots.js";
 import { addInto, sum } from "../../foundation/numerics/vectors.js";
-import { checkNumber, checkOptional, POSITIVE, refuse, rowField } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import {
+  checkNumber,
+  checkOptional,
+  fieldError,
+  POSITIVE,
+  refuse,
+  rowField,
+} from "../../foundation/validation/checks.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
 import { customPd } from "../../parts/copula/custom/conditionalPd.js";
 import { type DiscreteLosses, distribution } from "../../parts/lossMetrics/distribution.js";
@@ -65,7 +71,8 @@ export function draftExact(options: ExactLossesOptions, caller: string): ExactDr
   checkOptional(onProgress, "function", "onProgress");
   const random = book.severity.random.findIndex((parts, i) => parts?.ead && book.pd[i] > 0);
   if (random >= 0) {
-    throw new InputError(
+    throw fieldError(
+      rowField("portfolio", random, undefined, "ead"),
       `${caller} needs fixed exposures, but ${rowField("portfolio", random, portfolio[random].id, "ead")} is random. Use ${INSTEAD}.`,
     );
   }
@@ -91,7 +98,7 @@ function checkLossUnit(given: ConditionalBook, { lossUnit, caller }: ExactDraft,
     refuse("lossUnit", `at least ${formatNumber(reach / MAX_POINTS)} for this book`, lossUnit);
   if (nodes * risks.length * (Math.min(widestSpan(given), (50 * reach) / risks.length) / lossUnit) <= MAX_WORK) return;
   const size = `${formatNumber(risks.length)} unlike names on ${formatNumber(Math.ceil(reach / lossUnit))} points`;
-  throw new InputError(`${caller} would take too long for ${size}. Give a larger lossUnit, or none.`);
+  throw fieldError("lossUnit", `${caller} would take too long for ${size}. Give a larger lossUnit, or none.`);
 }
 
 function ruleFor({ model: { custom }, pd }: OneFactorBook, { risks }: ConditionalBook): QuadratureRule {

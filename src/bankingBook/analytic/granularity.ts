@@ -1,7 +1,7 @@
 import { formatLevel } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
@@ -87,13 +87,14 @@ export function granularityAdjustment(options: GranularityAdjustmentOptions): Gr
   const replay = (losses as SampledLosses | null)?.replay as Replay | undefined;
   const downturn = replay?.lgdModel === "frye-jacobs";
   if (downturn && !given?.downturn)
-    throw new InputError(
+    throw fieldError(
+      "losses",
       'losses was simulated with lgdModel "frye-jacobs", which granularityAdjustment does not offer.',
     );
   if (replay?.protection)
     throw new InputError("losses was simulated with protection, which granularityAdjustment does not offer.");
   if (replay?.holdings && replay.holdings !== holdingsHash(downturn && given ? given : stressed.input))
-    throw new InputError("losses was simulated from another portfolio.");
+    throw fieldError("losses", "losses was simulated from another portfolio.");
   const [smooth, lumpy, firstOrder] = [smoothLoss(stressed), viewOf(losses).quantile(level), firstOrderOf(stressed)];
   const result: GranularityAdjustment = {
     smoothValueAtRisk: smooth,

@@ -1,5 +1,5 @@
 import { sum } from "../../foundation/numerics/vectors.js";
-import { refuse } from "../../foundation/validation/checks.js";
+import { described, refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { numberBorrowers } from "../../parts/copula/borrowers.js";
 import { checkAnyCopula } from "../../parts/copula/copula.js";
@@ -21,7 +21,7 @@ function indexOf(options: Omit<DownturnOptions, "copula"> & Partial<DownturnOpti
   const exposures = new Float64Array(rows.length);
   rows.forEach((exposure, i) => (exposures[borrower ? borrower[i] : i] += exposure));
   const total = sum(exposures);
-  if (total === 0) refuse("The portfolio's total exposure", "above 0", total);
+  if (total === 0) refuse(described("The portfolio's total exposure", "portfolio"), "above 0", total);
   return sum(exposures.map((exposure) => (exposure / total) ** 2));
 }
 

@@ -1,6 +1,7 @@
 import type { Grouping } from "../../engine/attribution/batchSums.js";
 import { classify, sum } from "../../foundation/numerics/vectors.js";
-import { checkLabels, checkLength, isList, isObject, refuse, show } from "../../foundation/validation/checks.js";
+import { checkLabels, checkLength, isList, isObject, refuse } from "../../foundation/validation/checks.js";
+import { entryOf } from "../../foundation/validation/paths.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 
 /** The options by which every function of contributions takes rows together. */
@@ -32,7 +33,7 @@ export function labelsOf(
   };
   const named = Object.entries(groupings).map(([name, keys]) => ({
     name,
-    ...groupingOf(keys, `groupings[${show(name)}]`),
+    ...groupingOf(keys, entryOf("groupings", name)),
   }));
   return { ids, groupings: groups === undefined ? named : [groupingOf(groups, "groups"), ...named] };
 }

@@ -4,8 +4,15 @@ import { greatestLoss } from "../../engine/book/modelledBook.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
-import { checkNumber, checkOptional, isObject, LEVEL, refuse, show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import {
+  checkNumber,
+  checkOptional,
+  fieldError,
+  isObject,
+  LEVEL,
+  refuse,
+  show,
+} from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { LossDistribution, SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import { revived } from "../../parts/lossMetrics/views/checkLosses.js";
@@ -79,7 +86,7 @@ export const contributionSimulation: Simulation<
 > = {
   plan(options) {
     if (isObject(options) && "positions" in options)
-      throw new InputError("riskContributions takes a portfolio. For positions, use migrationContributions.");
+      throw fieldError("positions", "riskContributions takes a portfolio. For positions, use migrationContributions.");
     checkKeys(options, [...PATH_KEYS, "losses", "level", "groups", "groupings", "onProgress"], "riskContributions");
     return checkSimulatedBook(options);
   },

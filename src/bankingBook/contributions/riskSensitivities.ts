@@ -7,8 +7,7 @@ import type { PathSource } from "../../engine/paths/parts.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { addInto, tabulate } from "../../foundation/numerics/vectors.js";
-import { checkNumber, LEVEL } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { checkNumber, fieldError, LEVEL } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import { elliptical } from "../../parts/copula/copula.js";
 import { factorModel } from "../../parts/copula/factorModel.js";
@@ -176,7 +175,8 @@ export const sensitivitySimulation: Simulation<RiskSensitivitiesOptions, Plan, P
     elliptical(book.copula, caller);
     refuseScenarios(book, portfolio);
     if (book.protection || ("losses" in book && (book.losses.replay as Replay).proposal?.smooth))
-      throw new InputError(
+      throw fieldError(
+        "losses",
         `${caller} cannot read losses that were simulated with ${book.protection ? "protection" : "smooth"}.`,
       );
     const exposureOf = (ead: number | RandomExposure): number =>

@@ -1,20 +1,21 @@
-import { checkWeights, type FactorWeights } from "../../parts/copula/sectors.js";
-import type { Holdings } from "../portfolio/book.js";
-import type { Obligor } from "../../parts/severity/obligor.js";
 import {
   checkLength,
   checkNumber,
   checkObject,
+  described,
+  fieldError,
   FRACTION,
   labelOf,
   refuse,
   rowField,
-  show,
   type Rule,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import { suggest } from "../../foundation/validation/keys.js";
+import { entryOf, keyStep } from "../../foundation/validation/paths.js";
 import type { WithOwnFields } from "../../foundation/validation/types.js";
+import { checkWeights, type FactorWeights } from "../../parts/copula/sectors.js";
+import type { Obligor } from "../../parts/severity/obligor.js";
+import type { Holdings } from "../portfolio/book.js";
 
 /** The options of {@link creditRiskPlusLosses}. */
 export interface CreditRiskPlusOptions<Weights = FactorWeights> {
@@ -49,7 +50,7 @@ export function checkSectors(
   const own: Sector = { variance: 0, rows: [], intensities: [] };
   const sectors = new Map<string, Sector>();
   for (const [name, variance] of Object.entries(sectorVariances)) {
-    checkNumber(variance, VARIANCE, `sectorVariances[${show(name)}]`);
+    checkNumber(variance, VARIANCE, entryOf("sectorVariances", name));
     sectors.set(name, variance > 0 ? { variance, rows: [], intensities: [] } : own);
   }
   const checked = checkWeights(weights).weights;
@@ -62,15 +63,21 @@ export function checkSectors(
     };
     let left = 1;
     for (const [name, share] of Object.entries(shares)) {
-      const [sector, field] = [sectors.get(name), (): string => `weights[${row}][${show(name)}]`];
+      const [sector, field] = [sectors.get(name), (): string => `weights[${row}]${keyStep(name)}`];
       if (!sector)
-        throw new InputError(
+        throw fieldError(
+          field,
           `${field()} names a sector that is not in sectorVariances. ${suggest(name, sectors.keys())}`.trim(),
         );
       add(sector, checkNumber(share, FRACTION, field));
       left -= share;
     }
-    if (left < -1e-9) refuse(`The sum of ${labelOf("weights", row, portfolio[row].id)}`, "at most 1", 1 - left);
+    if (left < -1e-9)
+      refuse(
+        described(`The sum of ${labelOf("weights", row, portfolio[row].id)}`, "weights", row),
+        "at most 1",
+        1 - left,
+      );
     add(own, left > 1e-15 ? left : 0);
     if (severity.random[row]?.ead)
       refuse(rowField("portfolio", row, portfolio[row].id, "ead"), "a fixed amount in CreditRisk+", portfolio[row].ead);

@@ -3,8 +3,14 @@ import { findPeak } from "../../foundation/numerics/calculus/peak.js";
 import { normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { extent, remembered, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { checkLength, checkList, checkNumbers, refuse, wholeNumber } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import {
+  checkLength,
+  checkList,
+  checkNumbers,
+  fieldError,
+  refuse,
+  wholeNumber,
+} from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { type Estimate, estimateRows } from "../../parts/lossMetrics/estimate.js";
@@ -37,7 +43,7 @@ const MOST_ODDS = 1e4;
 const THRESHOLDS = [-MOST_THRESHOLD, MOST_THRESHOLD] as const;
 
 function unidentified(reason: string): never {
-  throw new InputError(`These counts cannot identify a correlation: ${reason}.`);
+  throw fieldError("defaults", `These counts cannot identify a correlation: ${reason}.`);
 }
 
 /** The periods that have obligors. The others carry no information. */

@@ -1,9 +1,5 @@
-import { MATURITY } from "../../parts/curves/times.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
-import { type Estimate, estimate, estimateRows } from "../../parts/lossMetrics/estimate.js";
-import { distanceOf } from "../merton/defaultProbability.js";
-import { RULES } from "../merton/rules.js";
 import { findRoot } from "../../foundation/numerics/calculus/roots.js";
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import { extent, tabulate } from "../../foundation/numerics/vectors.js";
@@ -12,13 +8,17 @@ import {
   checkList,
   checkNumber,
   checkNumbers,
+  fieldError,
   isList,
   refuse,
   type Rule,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
+import { MATURITY } from "../../parts/curves/times.js";
+import { type Estimate, estimate, estimateRows } from "../../parts/lossMetrics/estimate.js";
+import { distanceOf } from "../merton/defaultProbability.js";
+import { RULES } from "../merton/rules.js";
 import { type EquityHistory, impliedAssets } from "./impliedAssets.js";
 import { deviationRatios, meanReach } from "./smallSample.js";
 
@@ -83,7 +83,7 @@ function checkHistory(options: FitMertonOptions): EquityHistory & { readonly deb
     );
   const [least, most] = extent(tabulate(equity.length - 1, (t) => Math.log(equity[t + 1] / equity[t])));
   if (!(most - least > 1e-12))
-    throw new InputError("equity is flat, or grows at one steady rate, so it cannot identify a volatility.");
+    throw fieldError("equity", "equity is flat, or grows at one steady rate, so it cannot identify a volatility.");
   return { equity, debt, riskFree, horizon, step };
 }
 
@@ -127,7 +127,8 @@ export function fitMerton(options: FitMertonOptions): MertonFit {
   const equation = (x: number): number => (method === "likelihood" ? assetsAt(x).score : assetsAt(x).varianceRatio - 1);
   const fits = rootsOf(equation, history).map((root) => ({ root, ...assetsAt(root) }));
   if (fits.length === 0) {
-    throw new InputError(
+    throw fieldError(
+      "equity",
       "This history cannot identify a volatility: none up to 10 fits it. Check that step is in years, and that equity and debt keep one unit.",
     );
   }

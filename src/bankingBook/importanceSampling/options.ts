@@ -12,7 +12,7 @@ import {
   refuse,
   type Rule,
 } from "../../foundation/validation/checks.js";
-import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
+import { checkChoice, checkKeys, checkKeysOf } from "../../foundation/validation/keys.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import { PATH_KEYS, type PathOptions } from "../portfolio/book.js";
 
@@ -58,7 +58,7 @@ export function checkOptions(options: ImportanceSampleLossesOptions): void {
   if (smooth && protection?.length)
     refuse("protection", "left out with smooth, which draws no provider's default", protection);
   if (typeof twist === "object" && twist !== null) {
-    checkKeys(twist, ["theta", "by"], "twist");
+    checkKeysOf(twist, ["theta", "by"], "twist");
     checkNumber(twist.theta, NON_NEGATIVE, "twist.theta");
     checkChoice(twist.by ?? "loss", ["loss", "name"], "twist.by");
   } else checkChoice(twist, ["auto", "all", "none"], "twist");
@@ -72,7 +72,7 @@ export function checkOptions(options: ImportanceSampleLossesOptions): void {
 
 export function checkTarget(target: ImportanceTarget, maximumLoss: () => number): void {
   if (typeof target !== "object" || target === null) refuse("target", "{ level } or { loss }", target);
-  checkKeys(target, ["level", "loss"], "target");
+  checkKeysOf(target, ["level", "loss"], "target");
   if ("level" in target === "loss" in target) refuse("target", "one of { level } and { loss }", target);
   if ("level" in target) checkNumber(target.level, LEVEL, "target.level");
   else if (checkNumber(target.loss, MONEY, "target.loss") > maximumLoss())

@@ -3,13 +3,13 @@ import { type Run, type Simulation, SIMULATION_KEYS, startRun } from "../../foun
 import { formatNumber } from "../../foundation/display/format.js";
 import { displayed } from "../../foundation/display/hooks.js";
 import { tabulate } from "../../foundation/numerics/vectors.js";
-import { checkNumber, isList, refuse, relisted, wholeNumber } from "../../foundation/validation/checks.js";
+import { allocateFloats } from "../../foundation/validation/allocate.js";
+import { checkNumber, described, isList, refuse, relisted, wholeNumber } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import type { WithOwnFields } from "../../foundation/validation/types.js";
 import { type AssetStepOptions, type AssetWalk, checkWalk, type ModelledWalk, tuneWalk } from "./assetWalk.js";
 import { AssetWalker } from "./assetWalker.js";
 import { checkFirms, type FirmAssets } from "./firms.js";
-import type { WithOwnFields } from "../../foundation/validation/types.js";
-import { allocateFloats } from "../../foundation/validation/allocate.js";
 
 /** The options of {@link simulateAssetPaths}. */
 export interface SimulateAssetPathsOptions extends AssetStepOptions {
@@ -45,7 +45,12 @@ export const assetPathSimulation: Simulation<
     const walk = checkWalk(options, firms);
     const size = paths * firms.length * (walk.steps + 1);
     if (size > 2.5e8)
-      refuse("paths times firms times dates", "at most 250,000,000", size, "simulateFirmLosses keeps no paths.");
+      refuse(
+        described("paths times firms times dates", "paths"),
+        "at most 250,000,000",
+        size,
+        "simulateFirmLosses keeps no paths.",
+      );
     return { ...walk, start: tabulate(firms.length, (i) => firms[i].assetValue), ...startRun(options) };
   },
 

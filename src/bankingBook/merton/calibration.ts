@@ -1,6 +1,6 @@
+import { findRoot } from "../../foundation/numerics/calculus/roots.js";
 import { normalBetween } from "../../foundation/numerics/special/bivariateNormal.js";
 import { logNormalCdf, normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
-import { findRoot } from "../../foundation/numerics/calculus/roots.js";
 import { checkObject } from "../../foundation/validation/checks.js";
 import { ConvergenceError } from "../../foundation/validation/errors.js";
 import { checkFields } from "./rules.js";
@@ -53,7 +53,7 @@ function normalIncrease(d: number, width: number): number {
  * ```
  */
 export function calibrateMerton(options: CalibrateMertonOptions): MertonCalibration {
-  checkObject(options, "calibrateMerton(options)");
+  checkObject(options, { name: "calibrateMerton(options)", path: [] });
   const { equity, equityVolatility, debt, rate, horizon, drift = rate } = options;
   checkFields(
     { ...options, drift },

@@ -12,9 +12,9 @@ import {
   refuse,
   rowField,
   type Rule,
-  show,
 } from "../../foundation/validation/checks.js";
-import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/keys.js";
+import { checkChoice, checkKeys, checkKeysOf, checkRow } from "../../foundation/validation/keys.js";
+import { keyStep } from "../../foundation/validation/paths.js";
 import type { Numbers, WithOwnFields } from "../../foundation/validation/types.js";
 import { checkAnyCopula } from "../../parts/copula/copula.js";
 import type { Copula } from "../../parts/copula/dependence.js";
@@ -51,8 +51,8 @@ const AMOUNT: Rule = { allows: (x) => Math.abs(x) <= 1e50, description: "an amou
 
 function checkValues(values: Position["values"], grades: readonly string[], field: () => string): Numbers {
   if (!isList(values)) {
-    checkKeys(values, grades, field);
-    return grades.map((grade) => checkNumber(values[grade], AMOUNT, () => `${field()}[${show(grade)}]`));
+    checkKeysOf(values, grades, field);
+    return grades.map((grade) => checkNumber(values[grade], AMOUNT, () => `${field()}${keyStep(grade)}`));
   }
   if (values.length !== grades.length)
     refuse(field, `a list of ${grades.length}, one for each grade and default last`, values);
@@ -65,7 +65,7 @@ function checkRecovery(
   inDefault: number,
   field: RowField,
 ): number[] {
-  checkKeys(recovery, ["notional", "sd"], field("randomRecovery"));
+  checkKeysOf(recovery, ["notional", "sd"], field("randomRecovery"));
   const notional = checkNumber(recovery.notional, AMOUNT, field("randomRecovery.notional"));
   const [mean, sd] = [inDefault / notional, checkNumber(recovery.sd, FRACTION, field("randomRecovery.sd"))];
   if (sd === 0 || (notional === 0 && inDefault === 0)) return [];

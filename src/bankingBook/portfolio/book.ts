@@ -6,6 +6,8 @@ import {
   checkNumber,
   checkObject,
   checkOptional,
+  described,
+  fieldError,
   FRACTION,
   isList,
   nameOf,
@@ -15,8 +17,7 @@ import {
   SIGNED_FRACTION,
   wholeNumber,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
+import { checkChoice, checkKeysOf } from "../../foundation/validation/keys.js";
 import type { WithOwnFields } from "../../foundation/validation/types.js";
 import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
 import { numberBorrowers } from "../../parts/copula/borrowers.js";
@@ -155,7 +156,8 @@ export function checkAnyBook(options: PathOptions): Book {
 export function refuseScenarios({ scenarioRows }: Holdings, portfolio: readonly Obligor[]): void {
   if (scenarioRows.length === 0) return;
   const field = rowField("portfolio", scenarioRows[0], portfolio[scenarioRows[0]].id, "ead");
-  throw new InputError(
+  throw fieldError(
+    field,
     `${field} is scenarios, which rows share, and this calculation cannot. Use simulateLosses or importanceSampleLosses.`,
   );
 }
@@ -174,7 +176,7 @@ function checkProtection(protection: readonly Protection[], { copula, pd }: Book
     wholeNumber(0, pd.length - 1),
   ];
   return Array.from(protection, (cover, k) => {
-    checkKeys(cover, ["row", "provider", "share"], `protection[${k}]`);
+    checkKeysOf(cover, ["row", "provider", "share"], `protection[${k}]`);
     const { row, provider, share } = cover;
     for (const key of ["row", "provider"] as const)
       if (!obeys(cover[key], index))
@@ -184,7 +186,7 @@ function checkProtection(protection: readonly Protection[], { copula, pd }: Book
     shares[row] += checkNumber(share, FRACTION, `protection[${k}].share`);
     if (shares[row] > 1 + 1e-12)
       refuse(
-        `With protection[${k}], the protected share of row ${row}`,
+        described(`With protection[${k}], the protected share of row ${row}`, "protection", k, "share"),
         "at most 1",
         Number(shares[row].toPrecision(12)),
       );

@@ -1,7 +1,7 @@
 import { edgesWithin, integrate } from "../../foundation/numerics/calculus/quadrature.js";
 import { normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
 import { classifyRows, listAt, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
 import { factorModel, sharpnessOf, toThresholds } from "../../parts/copula/factorModel.js";
 import { defaultSumVariance } from "../../parts/copula/lossVariance.js";
@@ -19,7 +19,8 @@ export function lgdMoves({ pd, severity, copula, downturn }: Book): boolean {
 /** The book for a method that needs LGD to be independent of the factors. */
 export function withIndependentLgd(book: Book, caller: string, instead: string): Book {
   if (lgdMoves(book)) {
-    throw new InputError(
+    throw fieldError(
+      "lgdModel",
       `${caller} needs LGDs that do not depend on the factors, but lgdModel is "frye-jacobs". Use ${instead}.`,
     );
   }

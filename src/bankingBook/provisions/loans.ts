@@ -3,6 +3,7 @@ import { extent } from "../../foundation/numerics/vectors.js";
 import {
   checkNumber,
   type Field,
+  fieldError,
   labelOf,
   nameOf,
   NON_NEGATIVE,
@@ -11,8 +12,7 @@ import {
   type Rule,
   show,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkChoice, keyWatcher } from "../../foundation/validation/keys.js";
+import { checkChoice, keyWatcher, refuseKey } from "../../foundation/validation/keys.js";
 import { CurveSet, type DefaultCurve, hazardsOf } from "../../parts/curves/defaultCurve.js";
 import { curveAlong, type RatingStep, stepsBetween } from "../../parts/ratings/horizons.js";
 import type { TransitionMatrix } from "../../parts/ratings/transitions.js";
@@ -60,7 +60,7 @@ function checkSpelling(loan: object, field: Field): void {
   for (const key of Object.keys(loan)) {
     for (const [wanted, slips] of Object.entries(SLIPS)) {
       if (!(wanted in loan) && slips.test(key.toLowerCase().replace(/[^a-z]/g, "")))
-        throw new InputError(`Unknown key ${show(key)} in ${nameOf(field)}. Did you mean ${show(wanted)}?`);
+        refuseKey(key, field, `Did you mean ${show(wanted)}?`);
     }
   }
 }
@@ -74,7 +74,7 @@ const GIVEN: readonly Placement[] = [
 ];
 
 function checkGrade(grade: unknown, transitions: TransitionMatrix | undefined, field: Field): number {
-  if (!transitions) throw new InputError(`${nameOf(field)} is a grade, so expectedCreditLoss needs transitions.`);
+  if (!transitions) throw fieldError(field, `${nameOf(field)} is a grade, so expectedCreditLoss needs transitions.`);
   return transitions.grades.indexOf(checkChoice(grade, transitions.grades, field));
 }
 
@@ -152,10 +152,11 @@ export function checkProvisionedLoans(
       continue;
     }
     if (grade[i] < 0 && rows.curve[i] < 0)
-      throw new InputError(`${labelOf("loans", i, loan.id)} needs a grade or a curve.`);
+      throw fieldError(labelOf("loans", i), `${labelOf("loans", i, loan.id)} needs a grade or a curve.`);
     if (rows.term[i] > periods) {
       checkBalances(loans, i);
-      throw new InputError(
+      throw fieldError(
+        field("ead"),
         `${nameOf(field("ead"))} has a balance in period ${rows.term[i]}, but periods is ${periods}. ` +
           "A lifetime loss needs the whole life of every loan, so raise periods.",
       );

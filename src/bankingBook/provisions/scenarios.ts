@@ -2,8 +2,8 @@ import type { PiecewiseRate } from "../../foundation/numerics/calculus/piecewise
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { hazardOf } from "../../foundation/numerics/special/normalTable.js";
 import { sum } from "../../foundation/numerics/vectors.js";
-import { checkIds, checkList, checkNumber, FRACTION, refuse } from "../../foundation/validation/checks.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
+import { checkIds, checkList, checkNumber, described, FRACTION, refuse } from "../../foundation/validation/checks.js";
+import { checkKeysOf } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { CERTAIN, hazardsOf } from "../../parts/curves/defaultCurve.js";
 import { curveAlong, type RatingStep, stepsBetween } from "../../parts/ratings/horizons.js";
@@ -27,7 +27,7 @@ export interface CheckedScenario extends EconomicScenario {
 export function checkScenarios(input: readonly EconomicScenario[] | undefined): CheckedScenario[] {
   if (input === undefined) return [{ name: "Through the cycle", weight: 1, factors: [] }];
   const scenarios = Array.from(checkList(input, "scenarios", 1000), (scenario, s) => {
-    checkKeys(scenario, ["name", "weight", "factors"], `scenarios[${s}]`, { probability: "weight" });
+    checkKeysOf(scenario, ["name", "weight", "factors"], `scenarios[${s}]`, { probability: "weight" });
     return {
       name: scenario.name,
       weight: checkNumber(scenario.weight, FRACTION, `scenarios[${s}].weight`),
@@ -39,7 +39,8 @@ export function checkScenarios(input: readonly EconomicScenario[] | undefined): 
     (s) => `scenarios[${s}].name`,
   );
   const total = sum(scenarios.map(({ weight }) => weight));
-  if (Math.abs(total - 1) > 1e-9) refuse("The sum of the weights of scenarios", "1", Number(total.toPrecision(12)));
+  if (Math.abs(total - 1) > 1e-9)
+    refuse(described("The sum of the weights of scenarios", "scenarios"), "1", Number(total.toPrecision(12)));
   return scenarios;
 }
 

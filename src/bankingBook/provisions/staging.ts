@@ -1,5 +1,5 @@
 import { checkNumber, FRACTION, NON_NEGATIVE, refuse, type Rule } from "../../foundation/validation/checks.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
+import { checkKeysOf } from "../../foundation/validation/keys.js";
 
 /** 1 is performing, 2 has had a significant increase in credit risk, and 3 has defaulted. */
 export type Stage = 1 | 2 | 3;
@@ -45,7 +45,7 @@ export interface Placement {
 const RATIO: Rule = { allows: (x) => x >= 1 && x < 100, description: "a multiple from 1 to below 100", fraction: true };
 
 export function checkStaging(staging: Staging): CheckedStaging {
-  checkKeys(staging, ["pdRatio", "pdIncrease", "lowRiskPd", "stage2Days", "stage3Days"], "staging", {
+  checkKeysOf(staging, ["pdRatio", "pdIncrease", "lowRiskPd", "stage2Days", "stage3Days"], "staging", {
     daysPastDue: "stage2Days",
   });
   const { pdRatio = 1, pdIncrease = 0, lowRiskPd = 0, stage2Days = 30, stage3Days = 90 } = staging;

@@ -1,8 +1,14 @@
 import { checkRunOptions, SIMULATION_KEYS, type SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { tabulate } from "../../foundation/numerics/vectors.js";
-import { checkNumbers, checkOptional, isList, refuse, wholeNumber } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import {
+  checkNumbers,
+  checkOptional,
+  fieldError,
+  isList,
+  refuse,
+  wholeNumber,
+} from "../../foundation/validation/checks.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers, WithOwnFields } from "../../foundation/validation/types.js";
 import { checkAnyCopula, elliptical } from "../../parts/copula/copula.js";
@@ -79,7 +85,8 @@ export function checkOptions(options: SimulateSeasonedDefaultsOptions): Seasonin
   const tape = checkLoans(loans, periods);
   if (dependence === "per-period" && tape.vintageAge.length * periods > MAX_TRIGGERS) {
     const size = `${formatNumber(tape.vintageAge.length)} distinct pairs of curve and age over ${periods} periods`;
-    throw new InputError(
+    throw fieldError(
+      "loans",
       `loans has ${size}, but their product must be at most ${formatNumber(MAX_TRIGGERS)}. Round the ages.`,
     );
   }

@@ -2,8 +2,8 @@ import type { DefaultSampler } from "../../engine/sampler/defaultSampler.js";
 import { formatLevel, formatNumber } from "../../foundation/display/format.js";
 import { classifyRows, indices } from "../../foundation/numerics/vectors.js";
 import type { Draws } from "../../foundation/random/draws.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import { allocateFloats } from "../../foundation/validation/allocate.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import { numberBorrowers } from "../../parts/copula/borrowers.js";
 import { smallestEigenvalue } from "../../parts/copula/correlationMatrix.js";
 import type { Copula } from "../../parts/copula/dependence.js";
@@ -59,7 +59,8 @@ export function persistentModel(
   const { first, place: rows } = classifyRows([vintage, loading]);
   if (first.length * periods > MAX_TRIGGERS) {
     const size = `${formatNumber(first.length)} distinct sets of curve, age and correlation over ${periods} periods`;
-    throw new InputError(
+    throw fieldError(
+      "loans",
       `loans has ${size}, but with persistence their product must be at most ${formatNumber(MAX_TRIGGERS)}. Round the ages or the correlations.`,
     );
   }

@@ -3,7 +3,7 @@ import { narrowCdf, narrowDensity, narrowReach } from "../../foundation/numerics
 import { normalDensity } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { dot, rememberLast, tabulate } from "../../foundation/numerics/vectors.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import { toThresholds } from "../../parts/copula/factorModel.js";
 
 /** The grid of the factor ends this many deviations out. */
@@ -14,7 +14,8 @@ const FINEST_STEP = 2e-4;
 function stepFor(innovation: number, blur: number): number {
   const step = Math.min(0.25, Math.max(Math.min(innovation, 0.4), blur / 2.5) / 4);
   if (step < FINEST_STEP) {
-    throw new InputError(
+    throw fieldError(
+      "persistence",
       "A correlation and a persistence that are both this near 1 cannot be resolved. Make both exactly 1, or lower one.",
     );
   }

@@ -1,12 +1,12 @@
-import { DEGREES } from "../../parts/copula/copula.js";
-import { toThresholds } from "../../parts/copula/factorModel.js";
-import { checkCurve, hazardsOf, type DefaultCurve } from "../../parts/curves/defaultCurve.js";
-import { TERM, TIME } from "../../parts/curves/times.js";
 import type { PiecewiseRate } from "../../foundation/numerics/calculus/piecewiseRate.js";
 import { findRoot } from "../../foundation/numerics/calculus/roots.js";
 import { extent, sum } from "../../foundation/numerics/vectors.js";
-import { checkNumber, FRACTION, refuse, wholeNumber } from "../../foundation/validation/checks.js";
+import { checkNumber, described, FRACTION, refuse, wholeNumber } from "../../foundation/validation/checks.js";
 import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
+import { DEGREES } from "../../parts/copula/copula.js";
+import { toThresholds } from "../../parts/copula/factorModel.js";
+import { checkCurve, type DefaultCurve, hazardsOf } from "../../parts/curves/defaultCurve.js";
+import { TERM, TIME } from "../../parts/curves/times.js";
 import { SurvivorFilter } from "./survivorFilter.js";
 
 /** How time is divided, and how a curve becomes a PD for each period. */
@@ -30,7 +30,11 @@ export function checkPeriods({
   triggers = "conditional",
 }: PeriodOptions): Required<PeriodOptions> {
   checkNumber(periods, wholeNumber(1, 20_000), "periods");
-  checkNumber(periods * checkNumber(periodLength, TERM, "periodLength"), TERM, "periods times periodLength");
+  checkNumber(
+    periods * checkNumber(periodLength, TERM, "periodLength"),
+    TERM,
+    described("periods times periodLength", "periods"),
+  );
   return { periods, periodLength, triggers: checkChoice(triggers, ["conditional", "rescaled"], "triggers") };
 }
 

@@ -1,8 +1,8 @@
 import { formatNumber } from "../../foundation/display/format.js";
 import { sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { checkNumber, checkObject, refuse, show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { checkNumber, checkObject, fieldError, refuse, show } from "../../foundation/validation/checks.js";
 import { suggest } from "../../foundation/validation/keys.js";
+import { entryOf } from "../../foundation/validation/paths.js";
 import { DEVIATIONS } from "../../parts/copula/factorModel.js";
 
 /** The value of some factors, by name, in standard deviations. Low is bad. */
@@ -33,10 +33,10 @@ export function checkScenario(scenario: Scenario, names: readonly string[]): Fix
   const places = new Map<string, number>();
   names.forEach((name, k) => places.set(name, places.has(name) ? -1 : k));
   return Object.entries(scenario).map(([name, value]) => {
-    const [field, place] = [`scenario[${show(name)}]`, places.get(name) ?? -1];
+    const [field, place] = [entryOf("scenario", name), places.get(name) ?? -1];
     if (place < 0) {
       const known = `Its factors are ${names.slice(0, 12).map(show).join(", ")}${names.length > 12 ? " and more" : ""}.`;
-      throw new InputError(`${field} must name one factor of copula. ${suggest(name, names) || known}`);
+      throw fieldError(field, `${field} must name one factor of copula. ${suggest(name, names) || known}`);
     }
     return { place, field, value: checkNumber(value, DEVIATIONS, field) };
   });

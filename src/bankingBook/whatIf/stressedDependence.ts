@@ -1,5 +1,5 @@
 import { classify, dot, sum, tabulate, where } from "../../foundation/numerics/vectors.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import type { Dependence } from "../../parts/copula/dependence.js";
 import { type FactorWeights, type SectorMatrix, weightVariance } from "../../parts/copula/sectors.js";
@@ -41,7 +41,7 @@ function givenSectors(
   for (const { place, field } of fixed) {
     if (loaded.has(sectors[place]) || !named.has(sectors[place])) continue;
     if (sparse || (typeof correlation !== "number" && sectors.every((_, k) => k === place || between(place, k) === 0)))
-      throw new InputError(`${field} names a factor on which no row depends. ${STRESSED_BEFORE}`);
+      throw fieldError(field, `${field} names a factor on which no row depends. ${STRESSED_BEFORE}`);
   }
   const given =
     sparse && correlation < 1 ? equicorrelated(fixed, count, correlation) : conditioned(fixed, count, between);
@@ -120,7 +120,10 @@ function ofLoadings(
 }
 
 export function refuseMatrix(): never {
-  throw new InputError("A full matrix names no factor to stress. Give copula sectors, weights or loadings.");
+  throw fieldError(
+    "copula.matrix",
+    "A full matrix names no factor to stress. Give copula sectors, weights or loadings.",
+  );
 }
 
 function ofAnyForm(copula: Dependence, size: number, scenario: Scenario): StressedDependence {
@@ -149,6 +152,9 @@ function ofAnyForm(copula: Dependence, size: number, scenario: Scenario): Stress
 export function stressedDependence(copula: Dependence, size: number, scenario: Scenario): StressedDependence {
   const stressed = ofAnyForm(copula, size, scenario);
   if (stressed.mean.every((mean, i) => mean === 0 && stressed.variance[i] > 1 - 1e-14))
-    throw new InputError(`scenario moves no row: copula has no factor left that it could move. ${STRESSED_BEFORE}`);
+    throw fieldError(
+      "scenario",
+      `scenario moves no row: copula has no factor left that it could move. ${STRESSED_BEFORE}`,
+    );
   return stressed;
 }

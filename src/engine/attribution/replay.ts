@@ -1,6 +1,6 @@
 import { type BlockRunner, type Run, streamOf } from "../../foundation/blocks/simulation.js";
 import { extent, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import type { SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import type { ModelledBook } from "../book/modelledBook.js";
 import type { PathSource } from "../paths/parts.js";
@@ -32,7 +32,7 @@ export interface ReplayKey extends Omit<Run, "paths"> {
 
 export function refuseReplay(inputs: string): never {
   const fix = `Pass the ${inputs} that were simulated, and the result as this release returned it.`;
-  throw new InputError(`losses did not come from this ${inputs}. ${fix}`);
+  throw fieldError("losses", `losses did not come from this ${inputs}. ${fix}`);
 }
 
 /** Up to this many rows, every path is a batch of its own. Beyond it, a run has about this many batches, or 32 at least. */

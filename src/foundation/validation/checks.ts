@@ -1,8 +1,18 @@
-import { InputError } from "./errors.js";
+import { InputError, type InputPath } from "./errors.js";
+import { keyStep, readPath } from "./paths.js";
 import type { Numbers } from "./types.js";
 
-/** A field's name. A function puts off building it until there is an error, which matters over a million rows. */
-export type Field = string | (() => string);
+/** A field that a message calls by a phrase, from which its path cannot be read. */
+export interface DescribedField {
+  readonly name: string;
+  readonly path: InputPath;
+}
+
+/**
+ * A field's label, from which {@link readPath} reads its path. A function puts off building it until there is an error,
+ * which matters over a million rows.
+ */
+export type Field = string | DescribedField | (() => string | DescribedField);
 
 /** The numbers that a field allows. NaN and the infinities never pass. */
 export interface Rule {
@@ -43,7 +53,24 @@ export function show(value: unknown): string {
 }
 
 export function nameOf(field: Field): string {
-  return typeof field === "string" ? field : field();
+  return typeof field === "function" ? nameOf(field()) : typeof field === "string" ? field : field.name;
+}
+
+export function pathOf(field: Field): InputPath {
+  return typeof field === "function" ? pathOf(field()) : typeof field === "string" ? readPath(field) : field.path;
+}
+
+/** `field`, or the part of it that `steps` lead to, under another name, such as "The sum of weights". */
+export function described(name: string, field: Field, ...steps: InputPath): DescribedField {
+  return { name, path: [...pathOf(field), ...steps] };
+}
+
+/** The error for a fault in one field, where the message has a form of its own. */
+export function fieldError(field: Field, message: string): InputError {
+  const path = pathOf(field);
+  const shorten = (text: string, key: string | number): string =>
+    typeof key === "string" ? text.split(keyStep(key)).join(`[${show(key)}]`) : text;
+  return new InputError(path.reduce(shorten, message), { path });
 }
 
 /** Names a field of a row, with the row's id where it has one: `portfolio[3].pd (id "Acme")`. */
@@ -52,7 +79,7 @@ export function rowField(list: string, index: number, id: unknown, key: string):
 }
 
 export function refuse(field: Field, allowed: string, found: unknown, hint = ""): never {
-  throw new InputError(`${nameOf(field)} must be ${allowed}, but is ${show(found)}.${hint && ` ${hint}`}`);
+  throw fieldError(field, `${nameOf(field)} must be ${allowed}, but is ${show(found)}.${hint && ` ${hint}`}`);
 }
 
 export function obeys(value: unknown, rule: Rule): value is number {
@@ -86,12 +113,12 @@ export function checkNumbers(values: unknown, rule: Rule, field: Field): Numbers
 }
 
 function refuseEntry(list: Numbers, index: number, rule: Rule, field: Field): void {
-  checkNumber(list[index], rule, `${nameOf(field)}[${index}]`);
+  checkNumber(list[index], rule, described(`${nameOf(field)}[${index}]`, field, index));
 }
 
 export function checkLength(list: ArrayLike<unknown>, length: number, field: string, other: string): void {
   if (list.length !== length) {
-    throw new InputError(`${field} has ${list.length} entries, but ${other} has ${length}. They must match.`);
+    throw fieldError(field, `${field} has ${list.length} entries, but ${other} has ${length}. They must match.`);
   }
 }
 
@@ -100,11 +127,11 @@ export function checkId(value: unknown, field: Field): string {
 }
 
 /** Checks a list of distinct ids. */
-export function checkIds(ids: ArrayLike<string>, field: (index: number) => string): string[] {
+export function checkIds(ids: ArrayLike<string>, field: (index: number) => string | DescribedField): string[] {
   const seen = new Set<string>();
   return Array.from(ids, (id, i) => {
     if (seen.has(checkId(id, () => field(i))))
-      throw new InputError(`${field(i)} repeats ${show(id)}. List each name once.`);
+      throw fieldError(field(i), `${nameOf(field(i))} repeats ${show(id)}. List each name once.`);
     seen.add(id);
     return id;
   });

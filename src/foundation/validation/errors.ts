@@ -13,21 +13,37 @@ function shareBetweenBuilds(kind: { readonly prototype: Error }, name: string): 
   });
 }
 
+/** The keys and the indices that lead from a call's arguments to one value, such as `["portfolio", 12, "pd"]`. */
+export type InputPath = readonly (string | number)[];
+
 /**
- * Thrown for bad input, before any work. The message names the field, the value found and what is allowed.
+ * Thrown for bad input, before any work. The message names the field, the value found and what is allowed, and `path`
+ * gives the field as data.
  *
  * @example
  * ```ts
  * try {
- *   flatHazard(-1);
+ *   exactExpectedLoss({ portfolio: [{ pd: 5, ead: 100, lgd: 0.45 }] });
  * } catch (error) {
- *   if (error instanceof InputError) console.log(error.message);
+ *   if (error instanceof InputError) console.log(error.message, error.path);
  * }
  * ```
  */
 export class InputError extends Error {
   /** Always `"InputError"`. */
   override readonly name = "InputError";
+
+  /**
+   * Where the fault is. It starts with the name of an option or of a positional parameter. For a cell of a table it is
+   * `["data", row, header]`, with the file's first line as row 0. It is empty if no one field is at fault.
+   */
+  readonly path: InputPath;
+
+  /** The options are those of any `Error`, and the `path`. */
+  constructor(message?: string, options?: { readonly cause?: unknown; readonly path?: InputPath }) {
+    super(message, options);
+    this.path = options?.path ?? [];
+  }
 
   static {
     shareBetweenBuilds(this, "InputError");

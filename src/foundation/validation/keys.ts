@@ -1,4 +1,4 @@
-import { checkObject, type Field, isObject, nameOf, refuse, show } from "./checks.js";
+import { checkObject, type Field, fieldError, isObject, nameOf, pathOf, refuse, show } from "./checks.js";
 import { InputError } from "./errors.js";
 
 /** Edits from one word to another, whatever their letter case; a swap of neighbours counts as one. */
@@ -57,23 +57,37 @@ function offer(word: string): string {
   return `Did you mean ${show(word)}?`;
 }
 
-/** Refuses anything but an object whose keys are all known. `synonyms` maps a likely wrong key to the right one. */
+export function refuseKey(key: string, field: Field, hint: string): never {
+  throw new InputError(`Unknown key ${show(key)} in ${nameOf(field)}. ${hint}`, { path: [...pathOf(field), key] });
+}
+
+/** As {@link checkKeysOf}, for the options of the function `caller`, whose name is no part of a path. */
 export function checkKeys(
+  options: object,
+  known: readonly string[],
+  caller: Field,
+  synonyms?: Readonly<Record<string, string>>,
+): void {
+  checkKeysOf(options, known, () => ({ name: nameOf(caller), path: [] }), synonyms);
+}
+
+/** Refuses anything but an object whose keys are all known. `synonyms` maps a likely wrong key to the right one. */
+export function checkKeysOf(
   options: object,
   known: readonly string[],
   field: Field,
   synonyms?: Readonly<Record<string, string>>,
 ): void {
   if (!isObject(options) || options instanceof Promise) {
-    throw new InputError(
+    throw fieldError(
+      field,
       `${nameOf(field)} needs an object of { ${known.join(", ")} }, but was given ${show(options)}.`,
     );
   }
   for (const key of Object.keys(options)) {
     if (known.includes(key)) continue;
     const hint = synonyms && Object.hasOwn(synonyms, key) ? offer(synonyms[key]) : suggest(key, known);
-    const allowed = `${hint} Allowed: ${known.join(", ")}.`.trim();
-    throw new InputError(`Unknown key ${show(key)} in ${nameOf(field)}. ${allowed}`);
+    refuseKey(key, field, `${hint} Allowed: ${known.join(", ")}.`.trim());
   }
 }
 
@@ -86,9 +100,7 @@ export function checkRow(row: object, optional: readonly string[], field: Field)
   for (const wanted of optional) {
     if (wanted in row) continue;
     for (const key of Object.keys(row)) {
-      if (resembles(key, wanted)) {
-        throw new InputError(`Unknown key ${show(key)} in ${nameOf(field)}. ${offer(wanted)}`);
-      }
+      if (resembles(key, wanted)) refuseKey(key, field, offer(wanted));
     }
   }
 }

@@ -1,9 +1,10 @@
+import { extent } from "../../foundation/numerics/vectors.js";
+import { checkNumber, checkObject, isList, LEVEL, refuse } from "../../foundation/validation/checks.js";
+import { entryOf } from "../../foundation/validation/paths.js";
+import type { Numbers } from "../../foundation/validation/types.js";
 import { exceedanceOf } from "../../parts/lossMetrics/definitions.js";
 import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
 import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
-import { extent } from "../../foundation/numerics/vectors.js";
-import { checkNumber, checkObject, isList, LEVEL, refuse, show } from "../../foundation/validation/checks.js";
-import type { Numbers } from "../../foundation/validation/types.js";
 import {
   type Chart,
   chart,
@@ -44,7 +45,7 @@ export function plotTailProbability(
   const named = Object.entries(single ? { Loss: losses } : losses) as [string, LossDistribution | Numbers][];
   if (named.length === 0 || named.length > COLOURS.length)
     refuse("losses", `from 1 to ${COLOURS.length} distributions`, named);
-  const views = named.map(([name, each]) => viewOf(each, single ? "losses" : `losses[${show(name)}]`));
+  const views = named.map(([name, each]) => viewOf(each, single ? "losses" : entryOf("losses", name)));
   const labels = distinctLabels(named.map(([name]) => name));
 
   const floor = Number((1 - level).toPrecision(12));

@@ -1,8 +1,9 @@
 import CRC32 from "crc-32";
 import { inflateSync } from "fflate";
-import { isArchive, isOldWorkbook } from "../csv/cells/decode.js";
 import { formatNumber } from "../../foundation/display/format.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
+import { isArchive, isOldWorkbook } from "../csv/cells/decode.js";
 
 // The offsets are those of the zip format's records. Its directory is read here because fflate gives no checksums.
 
@@ -28,7 +29,10 @@ interface Entry {
 }
 
 export function refuseDamaged(reason: string, cause?: unknown): never {
-  throw new InputError(`The workbook is damaged (${reason}). Open it, and save it again as .xlsx.`, { cause });
+  throw new InputError(`The workbook is damaged (${reason}). Open it, and save it again as .xlsx.`, {
+    cause,
+    path: ["bytes"],
+  });
 }
 
 /** A part's path in one spelling, whatever its letter case, slashes, escapes and steps such as "..". */
@@ -74,7 +78,7 @@ function directoryOf(bytes: Uint8Array, view: DataView): Entry[] {
 
 function contentOf(bytes: Uint8Array, view: DataView, entry: Entry): Uint8Array {
   const { name, method, size, offset } = entry;
-  if (entry.encrypted) throw new InputError("The workbook has a password. Save it as .xlsx, with none.");
+  if (entry.encrypted) throw fieldError("bytes", "The workbook has a password. Save it as .xlsx, with none.");
   if (method !== STORED && method !== DEFLATED) refuseDamaged(`${name} is packed by the unknown method ${method}`);
   const start = offset + 30 + view.getUint16(offset + 26, true) + view.getUint16(offset + 28, true);
   const packed = bytes.subarray(start, start + entry.packedSize);
@@ -90,7 +94,7 @@ export function unpack(bytes: Uint8Array): Parts {
     const kind = isOldWorkbook(bytes)
       ? "an .xls workbook, or has a password. Save it as .xlsx, with none"
       : "not an .xlsx workbook";
-    throw new InputError(`The file is ${kind}.`);
+    throw fieldError("bytes", `The file is ${kind}.`);
   }
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   try {
@@ -98,7 +102,10 @@ export function unpack(bytes: Uint8Array): Parts {
     const total = entries.reduce((sum, { size, packedSize }) => sum + Math.max(size, packedSize), 0);
     if (total > MAX_UNPACKED_BYTES) {
       const [found, most] = [total, MAX_UNPACKED_BYTES].map((count) => formatNumber(Math.ceil(count / 1e6)));
-      throw new InputError(`The workbook unpacks to ${found} MB, but the limit is ${most} MB. Save the sheet as CSV.`);
+      throw fieldError(
+        "bytes",
+        `The workbook unpacks to ${found} MB, but the limit is ${most} MB. Save the sheet as CSV.`,
+      );
     }
     const parts = new Map<string, Uint8Array>();
     for (const entry of entries) {

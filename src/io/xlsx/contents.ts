@@ -1,5 +1,4 @@
-import { show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError, show } from "../../foundation/validation/checks.js";
 import { partName, type Parts, refuseDamaged } from "./archive.js";
 import { BUILT_IN_FORMATS, type NumberFormat, numberFormat } from "./numberFormat.js";
 import { isTrue, localName, visit } from "./xml.js";
@@ -85,7 +84,7 @@ const NOT_WORKSHEETS = /^(chartsheet|dialogsheet|xl(intl)?macrosheet)$/;
 export function contentsOf(parts: Parts): Contents {
   const main = relationshipsOf(parts, "").find(({ kind }) => kind === "officedocument")?.part ?? "xl/workbook.xml";
   const refuseKind = (): never => {
-    throw new InputError("The file is an archive, but not an .xlsx workbook. Save it as one.");
+    throw fieldError("bytes", "The file is an archive, but not an .xlsx workbook. Save it as one.");
   };
   if (!parts.has(main)) refuseKind();
   const links = relationshipsOf(parts, main);

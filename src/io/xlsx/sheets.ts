@@ -1,7 +1,7 @@
-import type { Cell } from "../csv/cells/rows.js";
-import { show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { described, fieldError, show } from "../../foundation/validation/checks.js";
 import { checkChoice } from "../../foundation/validation/keys.js";
+import { entryOf } from "../../foundation/validation/paths.js";
+import type { Cell } from "../csv/cells/rows.js";
 
 export interface OpenSheet {
   readonly empty: boolean;
@@ -17,7 +17,7 @@ export async function openSheets(bytes: Uint8Array, wanted?: readonly string[]):
   const parts = unpack(bytes);
   const contents = contentsOf(parts);
   const names = contents.sheets.map(({ name }) => name);
-  for (const name of wanted ?? []) checkChoice(name, names, "A sheet");
+  for (const name of wanted ?? []) checkChoice(name, names, described("A sheet", "sheets"));
   const sheets = new Map<string, OpenSheet>();
   let spanned = 0;
   for (const { name, hidden, part } of contents.sheets) {
@@ -27,7 +27,7 @@ export async function openSheets(bytes: Uint8Array, wanted?: readonly string[]):
     const cells = (): Cell[][] => {
       if (!sheet.fault) return shownCells(sheet);
       const fix = "Mend or clear it, and save the workbook from a spreadsheet program.";
-      throw new InputError(`Sheet ${show(name)}, ${sheet.fault}. ${fix}`);
+      throw fieldError(entryOf("bytes", name), `Sheet ${show(name)}, ${sheet.fault}. ${fix}`);
     };
     sheets.set(name, { empty: sheet.width === 0 && !sheet.fault, hidden, cells });
   }

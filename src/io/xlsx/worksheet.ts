@@ -1,6 +1,5 @@
 import { formatNumber } from "../../foundation/display/format.js";
-import { show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError, show } from "../../foundation/validation/checks.js";
 import { addressOf, positionOf, type Range, rangeOf } from "./addresses.js";
 import { type Parts, refuseDamaged } from "./archive.js";
 import { type Contents, isShownText, unescaped } from "./contents.js";
@@ -99,7 +98,10 @@ export function readWorksheet(parts: Parts, part: string, contents: Contents, sp
     const span = spanned + width * Math.max(rows.length, row + 1);
     if (span > MAX_CELLS) {
       const sizes = `at least ${formatNumber(span)} cells, but the limit is ${formatNumber(MAX_CELLS)}`;
-      throw new InputError(`The workbook's sheets span ${sizes}. Clear any cells that lie far outside the tables.`);
+      throw fieldError(
+        "bytes",
+        `The workbook's sheets span ${sizes}. Clear any cells that lie far outside the tables.`,
+      );
     }
     const cells = (rows[row] ??= []);
     if (cells[column] !== undefined) noteFault("two values");

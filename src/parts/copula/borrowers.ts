@@ -1,6 +1,5 @@
 import { classify, extent, indices, listAt, listBy, type Lists, unit } from "../../foundation/numerics/vectors.js";
-import { show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError, show } from "../../foundation/validation/checks.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import type { Copula, Dependence } from "./dependence.js";
 import type { FactorWeights } from "./sectors.js";
@@ -42,7 +41,8 @@ export function checkBorrowers(form: Dependence, borrowers: readonly (string | n
     if (first === undefined) return void firstRows.set(borrower, row);
     const found = difference(form, first, row);
     if (found)
-      throw new InputError(
+      throw fieldError(
+        `borrowers[${row}]`,
         `Rows ${first} and ${row} are both of the borrower ${show(borrower)}, but have different ${found}. A borrower has one latent value.`,
       );
   });
@@ -68,5 +68,8 @@ export function rowsByBorrower(borrower: Int32Array | undefined, risk: Numbers):
 /** For a model in which every name has a latent value of its own. */
 export function refuseBorrowers({ borrowers }: Copula, caller: string, instead: string): void {
   if (numberBorrowers(borrowers))
-    throw new InputError(`copula has borrowers with several rows, which ${caller} cannot honour. ${instead}`);
+    throw fieldError(
+      "copula.borrowers",
+      `copula has borrowers with several rows, which ${caller} cannot honour. ${instead}`,
+    );
 }

@@ -5,6 +5,8 @@ import {
   checkNumber,
   checkNumbers,
   checkObject,
+  described,
+  fieldError,
   FRACTION,
   isList,
   refuse,
@@ -13,6 +15,7 @@ import {
 } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import { within } from "../../foundation/validation/paths.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import { checkBorrowers } from "./borrowers.js";
 import { checkCorrelationMatrix, finiteCopier } from "./correlationMatrix.js";
@@ -56,7 +59,8 @@ function checkLoadings(input: Matrix, factorInput: Matrix | undefined): Dependen
       if (factorCorrelation)
         for (let k = 0; k < count - 1; k++) variance += 2 * row[f] * row[used[k]] * factorCorrelation[f][used[k]];
     }
-    if (!(variance <= 1 + 1e-12)) refuse(`The variance that loadings[${i}] explains`, "at most 1", variance);
+    if (!(variance <= 1 + 1e-12))
+      refuse(described(`The variance that loadings[${i}] explains`, "loadings", i), "at most 1", variance);
     return row;
   });
   return factorCorrelation ? { loadings, factorCorrelation } : { loadings };
@@ -77,7 +81,10 @@ function checkNamedWeights(input: Extract<Dependence, { weights: unknown }>): De
     (row, i) => (typeof correlation === "number" ? correlation : correlation[i]) > 0 && varianceOf(row) === 0,
   );
   if (flat >= 0)
-    throw new InputError(`weights[${flat}] is empty or cancels out, so it cannot explain a correlation above 0.`);
+    throw fieldError(
+      `weights[${flat}]`,
+      `weights[${flat}] is empty or cancels out, so it cannot explain a correlation above 0.`,
+    );
   return { correlation, weights, sectorCorrelation };
 }
 
@@ -195,10 +202,13 @@ export function checkAnyCopula(input: Copula, size: number | undefined, field: s
     refuse("copula", "the result of gaussianCopula or studentCopula, or of factorCopula", input);
   checkObject(input, "copula");
   const { kind, ...rest } = input;
-  const copula = (makers[kind] as (options: object) => Copula)(rest);
+  const copula = within("copula", () => (makers[kind] as (options: object) => Copula)(rest));
   const rows = sizeOf(copula);
   if (rows !== undefined && size !== undefined && rows !== size) {
-    throw new InputError(`copula is for ${rows} names, but ${field} has ${size}. They must match, in the same order.`);
+    throw fieldError(
+      "copula",
+      `copula is for ${rows} names, but ${field} has ${size}. They must match, in the same order.`,
+    );
   }
   return copula;
 }
@@ -206,7 +216,10 @@ export function checkAnyCopula(input: Copula, size: number | undefined, field: s
 /** For a method that works on latent values that are normal, given Student's scale if there is one. */
 export function elliptical(copula: Copula, caller = "This calculation"): EllipticalCopula {
   if (copula.kind !== "factor") return copula;
-  throw new InputError(`${caller} needs the form of a Gaussian or Student t copula, but copula is a factorCopula.`);
+  throw fieldError(
+    "copula",
+    `${caller} needs the form of a Gaussian or Student t copula, but copula is a factorCopula.`,
+  );
 }
 
 /** {@link checkAnyCopula}, for a method that cannot take a factor copula. */

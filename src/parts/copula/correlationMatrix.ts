@@ -8,11 +8,11 @@ import {
   checkList,
   checkNumber,
   checkNumbers,
+  fieldError,
   FINITE,
   refuse,
   SIGNED_FRACTION,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 
 /** Factorising costs the cube of the size. Larger books need loadings or sectors. */
@@ -144,7 +144,7 @@ export function checkCorrelationMatrix(input: Matrix, field: string, ofNames = f
   }
   const smallest = matrix.length <= QUICK_EIGEN_SIZE ? smallestEigenvalue(matrix) : undefined;
   const found = smallest === undefined ? "negative" : Number(smallest.toPrecision(6));
-  throw new InputError(`${field} is not positive semi-definite: its smallest eigenvalue is ${found}. ${repair}`);
+  throw fieldError(field, `${field} is not positive semi-definite: its smallest eigenvalue is ${found}. ${repair}`);
 }
 
 /** The shifted factor of a copy that {@link checkCorrelationMatrix} has just returned. */

@@ -3,7 +3,7 @@ import { bivariateExcess } from "../../foundation/numerics/special/bivariateNorm
 import { chiScale } from "../../foundation/numerics/special/chiScale.js";
 import { normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
 import { classifyRows, extent, listAt, sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import { rowsByBorrower } from "./borrowers.js";
 import { cosinesWith, type FactorModel, toThresholds } from "./factorModel.js";
 
@@ -121,7 +121,8 @@ export function defaultSumVariance(model: FactorModel, pd: Float64Array, amount:
   const steep = uncertain.filter(({ name }) => Math.abs(loading[name]) > STEEP_LOADING);
   const mild = uncertain.filter(({ name }) => Math.abs(loading[name]) <= STEEP_LOADING);
   if (Math.max(model.directions.height, steep.length) > MAX_DISTINCT) {
-    throw new InputError(
+    throw fieldError(
+      "copula",
       `The closed form takes at most ${MAX_DISTINCT} sectors or distinct rows of loadings, and as many distinct names ` +
         "with correlation above 0.94. Use unexpectedLoss(simulateLosses(...)).",
     );

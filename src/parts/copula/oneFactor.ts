@@ -1,4 +1,4 @@
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import { cosinesWith, type FactorModel } from "./factorModel.js";
 
 /**
@@ -26,5 +26,5 @@ export function refuseCopula({ degrees, custom, drivers }: FactorModel, caller: 
       : degrees === undefined
         ? "has several factors"
         : "is Student t";
-  throw new InputError(`${caller} needs a one-factor Gaussian copula, but copula ${found}. Use ${instead}.`);
+  throw fieldError("copula", `${caller} needs a one-factor Gaussian copula, but copula ${found}. Use ${instead}.`);
 }

@@ -3,6 +3,7 @@ import {
   checkLength,
   checkList,
   checkNumber,
+  fieldError,
   isList,
   isObject,
   obeys,
@@ -11,8 +12,8 @@ import {
   show,
   SIGNED_FRACTION,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkKeys, suggest } from "../../foundation/validation/keys.js";
+import { checkKeysOf, suggest } from "../../foundation/validation/keys.js";
+import { keyStep } from "../../foundation/validation/paths.js";
 import { spellingOf } from "../../foundation/validation/spelling.js";
 import type { Matrix } from "../../foundation/validation/types.js";
 import { checkCorrelationMatrix, MAX_MATRIX_SIZE } from "./correlationMatrix.js";
@@ -27,7 +28,7 @@ export interface SectorMatrix {
 
 /** The result of `readMatrix`, whose labels are the sectors. */
 function fromMatrixFile(file: { rows: unknown; columns: unknown; matrix: Matrix }): SectorMatrix {
-  checkKeys(file, ["rows", "columns", "matrix", "notes"], "sectorCorrelation");
+  checkKeysOf(file, ["rows", "columns", "matrix", "notes"], "sectorCorrelation");
   const [rows, columns] = (["rows", "columns"] as const).map((key) =>
     checkLabels(file[key] as string[], `sectorCorrelation.${key}`),
   );
@@ -51,18 +52,25 @@ export function checkSectorCorrelation(
   }
   if (isList(value)) refuse("sectorCorrelation", "a number or { sectors, matrix }", value);
   if ("rows" in value && "columns" in value) return checkSectorCorrelation(fromMatrixFile(value), used, noun);
-  checkKeys(value, ["sectors", "matrix"], "sectorCorrelation");
+  checkKeysOf(value, ["sectors", "matrix"], "sectorCorrelation");
   const sectors = checkLabels(value.sectors, "sectorCorrelation.sectors");
   const listed = new Set<string | number>();
   for (const sector of sectors) {
-    if (listed.has(sector)) throw new InputError(`sectorCorrelation.sectors lists ${show(sector)} twice.`);
+    if (listed.has(sector))
+      throw fieldError(
+        `sectorCorrelation.sectors[${listed.size}]`,
+        `sectorCorrelation.sectors lists ${show(sector)} twice.`,
+      );
     listed.add(sector);
   }
   for (const sector of used) {
     if (listed.has(sector)) continue;
     const hint =
       typeof sector === "string" && typeof sectors[0] === "string" ? suggest(sector, sectors.map(String)) : "";
-    throw new InputError(`${noun} ${show(sector)} is not in sectorCorrelation.sectors. ${hint}`.trim());
+    throw fieldError(
+      "sectorCorrelation.sectors",
+      `${noun} ${show(sector)} is not in sectorCorrelation.sectors. ${hint}`.trim(),
+    );
   }
   const matrix = checkCorrelationMatrix(value.matrix, "sectorCorrelation.matrix");
   checkLength(matrix, sectors.length, "sectorCorrelation.matrix", "sectorCorrelation.sectors");
@@ -83,7 +91,7 @@ export function checkWeights(input: readonly Partial<FactorWeights>[]): {
       refuse(`weights[${i}]`, "an object such as { DE: 2, Cars: 0.3 }", row);
     const copy = { ...row } as FactorWeights;
     for (const name of Object.keys(copy)) {
-      if (!obeys(copy[name], WEIGHT)) checkNumber(copy[name], WEIGHT, `weights[${i}][${show(name)}]`);
+      if (!obeys(copy[name], WEIGHT)) checkNumber(copy[name], WEIGHT, `weights[${i}]${keyStep(name)}`);
       used.add(name);
     }
     return copy;

@@ -3,6 +3,7 @@ import {
   checkLength,
   checkNumber,
   checkNumbers,
+  described,
   refuse,
   type Rule,
   SIGNED_FRACTION,
@@ -69,7 +70,7 @@ export function discountCurve(options: { readonly times: Numbers; readonly zeroR
   checkLength(rates, times.length, "zeroRates", "times");
   const forwards = times.map((time, i) => {
     const forward = i === 0 ? rates[0] : (rates[i] * time - rates[i - 1] * times[i - 1]) / (time - times[i - 1]);
-    return checkNumber(forward, FORWARD, `The forward rate that zeroRates[${i}] implies`);
+    return checkNumber(forward, FORWARD, described(`The forward rate that zeroRates[${i}] implies`, "zeroRates", i));
   });
   return { times, forwards };
 }

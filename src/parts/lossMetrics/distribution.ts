@@ -4,12 +4,13 @@ import { indices, sum, tabulate } from "../../foundation/numerics/vectors.js";
 import {
   checkLength,
   checkNumbers,
+  described,
+  fieldError,
   FINITE,
   FRACTION,
   NON_NEGATIVE,
   refuse,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 
@@ -131,7 +132,8 @@ export function weightedLosses(options: {
     : Float64Array.from(checkNumbers(weights, NON_NEGATIVE, "weights"), Math.log);
   checkLength(logs, losses.length, logWeights ? "logWeights" : "weights", "losses");
   if (losses.length > 1 && Math.abs(sum(logs.map(Math.exp)) - 1) < 1e-9) {
-    throw new InputError(
+    throw fieldError(
+      logWeights ? "logWeights" : "weights",
       "The weights sum to 1, but must have an expected value of 1 each. For probabilities, use discreteLosses.",
     );
   }
@@ -151,7 +153,7 @@ export function checkLogWeights(logWeights: Numbers, field: string): Numbers {
 export function checkProbabilities(probabilities: Numbers, count: number, field: string): void {
   checkLength(checkNumbers(probabilities, FRACTION, field), count, field, "losses");
   const total = sum(probabilities);
-  if (Math.abs(total - 1) > 1e-9) refuse(`The sum of ${field}`, "1", total);
+  if (Math.abs(total - 1) > 1e-9) refuse(described(`The sum of ${field}`, field), "1", total);
 }
 
 /**

@@ -1,8 +1,9 @@
+import { sum, tabulate } from "../../foundation/numerics/vectors.js";
+import { checkNumber, FRACTION, type Rule } from "../../foundation/validation/checks.js";
+import { checkKeys, checkKeysOf } from "../../foundation/validation/keys.js";
+import { entryOf } from "../../foundation/validation/paths.js";
 import { checkDiscount, type DiscountCurve, forwardsOf } from "../curves/discountCurve.js";
 import { FREQUENCY, MATURITY, paymentCount } from "../curves/times.js";
-import { sum, tabulate } from "../../foundation/numerics/vectors.js";
-import { checkNumber, FRACTION, type Rule, show } from "../../foundation/validation/checks.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
 import { checkOrderedTransitions } from "./gradeOrder.js";
 import type { TransitionMatrix } from "./transitions.js";
 
@@ -49,8 +50,8 @@ export function bondValues(options: BondValuesOptions): number[] {
   const { curves, notional, coupon, maturity, recovery, paymentsPerYear = 1 } = options;
   const { grades, period } = checkOrderedTransitions(options.transitions, "transitions");
   const living = grades.slice(0, -1);
-  checkKeys(curves, living, "curves");
-  const forwards = living.map((grade) => forwardsOf(checkDiscount(curves[grade], `curves[${show(grade)}]`)));
+  checkKeysOf(curves, living, "curves");
+  const forwards = living.map((grade) => forwardsOf(checkDiscount(curves[grade], entryOf("curves", grade))));
   checkNumber(notional, NOTIONAL, "notional");
   checkNumber(coupon, COUPON, "coupon");
   checkNumber(recovery, FRACTION, "recovery");

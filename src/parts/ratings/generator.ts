@@ -1,6 +1,6 @@
 import { matrixExponential, matrixLogarithm } from "../../foundation/numerics/linear/matrixFunctions.js";
 import { extent } from "../../foundation/numerics/vectors.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import type { TransitionMatrix } from "./transitions.js";
 
 /** Published matrices need from 0.0002 to 0.02. A generator that misses by more than this is another model. */
@@ -24,7 +24,8 @@ function nearestRates(row: readonly number[], own: number): number[] {
  */
 export function generatorOf({ matrix, period }: TransitionMatrix): { generator: number[][]; repair: number } {
   const refuseMatrix = (reason: string): never => {
-    throw new InputError(
+    throw fieldError(
+      "transitions.matrix",
       `transitions.matrix has no generator: ${reason}. So years must be a whole multiple of its period, ${period}.`,
     );
   };

@@ -1,6 +1,5 @@
 import { dot } from "../../foundation/numerics/vectors.js";
-import { show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError, show } from "../../foundation/validation/checks.js";
 import { checkTransitions, type TransitionMatrix } from "./transitions.js";
 
 /** The agencies' letters from best to worst, as S&P and Fitch write them and as Moody's does. */
@@ -62,7 +61,8 @@ export function checkOrderedTransitions(input: TransitionMatrix, field: string):
   const order = betterOrder(transitions);
   if (!order) return transitions;
   const listed = order.map((k) => show(transitions.grades[k])).join(", ");
-  throw new InputError(
+  throw fieldError(
+    `${field}.grades`,
     `${field}.grades must run from best to worst, but their moves show that the order is ${listed}. ` +
       "Put the grades, the matrix's rows and columns, and any list of values by grade in that order.",
   );

@@ -6,6 +6,8 @@ import {
   checkLength,
   checkNumber,
   checkNumbers,
+  described,
+  fieldError,
   FRACTION,
   isList,
   isObject,
@@ -13,7 +15,6 @@ import {
   refuse,
   show,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { checkOrderedTransitions } from "./gradeOrder.js";
@@ -48,7 +49,7 @@ export interface ObservedTransitions {
 function checkObligors(obligors: Numbers | undefined, length: number, other: string): Numbers {
   if (obligors === undefined) return new Float64Array(length).fill(1);
   checkLength(checkNumbers(obligors, COUNT, "obligors"), length, "obligors", other);
-  if (sum(obligors) === 0) refuse("The sum of obligors", "above 0", 0);
+  if (sum(obligors) === 0) refuse(described("The sum of obligors", "obligors"), "above 0", 0);
   return obligors;
 }
 
@@ -124,6 +125,6 @@ export function impliedFactor(options: ObservedDefaultRate | ObservedTransitions
   checkNumber(options.correlation, LEVEL, "correlation");
   const falling = ofMatrix ? likelihoodEquation(options) : rateEquation(options as ObservedDefaultRate);
   if (!(falling(-40) > 0 && falling(40) < 0))
-    throw new InputError(`No factor from -40 to 40 fits ${own[0]}, at this correlation and with this ${own[1]}.`);
+    throw fieldError(own[0], `No factor from -40 to 40 fits ${own[0]}, at this correlation and with this ${own[1]}.`);
   return findRoot(falling, -40, 40, 1e-14);
 }

@@ -1,6 +1,14 @@
 import { sum } from "../../foundation/numerics/vectors.js";
-import { checkList, checkNumber, FRACTION, refuse, type Rule, show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import {
+  checkList,
+  checkNumber,
+  described,
+  fieldError,
+  FRACTION,
+  refuse,
+  type Rule,
+  show,
+} from "../../foundation/validation/checks.js";
 import type { Matrix } from "../../foundation/validation/types.js";
 
 /** What becomes of the part of a row that withdrawn ratings leave out. */
@@ -28,7 +36,8 @@ function livingRows(input: Matrix, grades: readonly string[], rule: Rule, field:
   });
   const cure = rows[last]?.findIndex((entry, j) => j < last && entry > 0) ?? -1;
   if (cure >= 0) {
-    throw new InputError(
+    throw fieldError(
+      `${field}[${last}][${cure}]`,
       `${field}[${last}] moves from ${show(grades[last])} to ${show(grades[cure])}, but the last grade must be ` +
         "default, which is never left. List the grades from best to worst, and leave out a row of cures.",
     );
@@ -53,7 +62,7 @@ function roundingOf(rows: readonly number[][]): number {
 
 function refuseSum(field: string, i: number, grade: string, total: number, hint: string): never {
   const subject = `The sum of ${field}[${i}] (grade ${show(grade)})`;
-  return refuse(subject, "1, to within rounding", Number(total.toPrecision(12)), hint);
+  return refuse(described(subject, field, i), "1, to within rounding", Number(total.toPrecision(12)), hint);
 }
 
 /** Rows that still have their withdrawn ratings must sum to 1. Once those are taken out, any shortfall would pass. */
@@ -92,7 +101,8 @@ export function fromCounts(input: Matrix, grades: readonly string[]): number[][]
   const rows = livingRows(input, grades, COUNT, "counts");
   const empty = rows.findIndex((row) => sum(row) === 0);
   if (empty >= 0) {
-    throw new InputError(
+    throw fieldError(
+      `counts[${empty}]`,
       `counts[${empty}] (grade ${show(grades[empty])}) is all 0, so its moves are unknown. Merge it with another grade.`,
     );
   }

@@ -1,10 +1,10 @@
-import { TERM } from "../curves/times.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { checkIds, checkList, checkNumber, FRACTION, refuse, show } from "../../foundation/validation/checks.js";
 import { InputError } from "../../foundation/validation/errors.js";
-import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
+import { checkChoice, checkKeys, checkKeysOf } from "../../foundation/validation/keys.js";
 import type { Matrix } from "../../foundation/validation/types.js";
+import { TERM } from "../curves/times.js";
 import { checkWholeRows, COUNT, fromCounts, fromProbabilities } from "./rows.js";
 import { NOT_RATED, rowsWithWithdrawn, withdrawnColumn } from "./withdrawn.js";
 
@@ -86,7 +86,7 @@ export function displayedTransitions<T extends TransitionMatrix>(transitions: T)
 /** A validated copy of transitions, which may have come from JSON. Its matrix has the default's row. */
 export function checkTransitions(input: TransitionMatrix, field: string): TransitionMatrix {
   if (input?.matrix === undefined) refuse(field, "a transition matrix", input, "Make one with transitionMatrix.");
-  checkKeys(input, ["grades", "matrix", "period", "repair"], field);
+  checkKeysOf(input, ["grades", "matrix", "period", "repair"], field);
   const { period = 1 } = input;
   const grades = checkGrades(input.grades, `${field}.grades`);
   if (NOT_RATED.test(grades[grades.length - 1])) refuseWithdrawn(grades, grades.length - 1, `${field}.grades`);

@@ -4,11 +4,10 @@ import {
   type Field,
   FRACTION,
   MONEY,
-  nameOf,
   refuse,
   type Rule,
 } from "../../foundation/validation/checks.js";
-import { checkChoice, checkKeys } from "../../foundation/validation/keys.js";
+import { checkChoice, checkKeysOf } from "../../foundation/validation/keys.js";
 import type { Lgd, Obligor, RandomExposure } from "./obligor.js";
 
 const SIGNED_MONEY: Rule = { allows: (x) => Math.abs(x) <= 1e50, description: "an amount from -1e50 to 1e50" };
@@ -19,7 +18,7 @@ export type RowField = (key: string) => Field;
 /** A validated copy. A deviation of 0 becomes a fixed LGD. */
 export function checkLgd(lgd: Lgd, field: RowField): Lgd {
   if (typeof lgd !== "object" || lgd === null) return checkNumber(lgd, FRACTION, field("lgd"));
-  checkKeys(lgd, ["mean", "sd"], field("lgd"));
+  checkKeysOf(lgd, ["mean", "sd"], field("lgd"));
   const [mean, sd] = [
     checkNumber(lgd.mean, FRACTION, field("lgd.mean")),
     checkNumber(lgd.sd, FRACTION, field("lgd.sd")),
@@ -41,18 +40,18 @@ export function checkExposure(ead: Obligor["ead"], field: RowField, scenarios = 
     field("ead.distribution"),
   );
   if (ead.distribution === "scenarios") {
-    checkKeys(ead, ["distribution", "values"], field("ead"), { samples: "values" });
+    checkKeysOf(ead, ["distribution", "values"], field("ead"), { samples: "values" });
     return { distribution: "samples", samples: checkNumbers(ead.values, SIGNED_MONEY, field("ead.values")) };
   }
   if (ead.distribution === "samples") {
-    checkKeys(ead, ["distribution", "samples"], field("ead"));
+    checkKeysOf(ead, ["distribution", "samples"], field("ead"));
     return { distribution: "samples", samples: checkNumbers(ead.samples, SIGNED_MONEY, field("ead.samples")) };
   }
-  checkKeys(ead, ["distribution", "mean", "sd"], field("ead"));
+  checkKeysOf(ead, ["distribution", "mean", "sd"], field("ead"));
   const { distribution } = ead;
   const mean = checkNumber(ead.mean, distribution === "normal" ? SIGNED_MONEY : MONEY, field("ead.mean"));
   const sd = checkNumber(ead.sd, MONEY, field("ead.sd"));
   if (sd === 0) return Math.max(0, mean);
-  if (distribution === "lognormal" && !(sd / mean < 1e100)) refuse(nameOf(field("ead.mean")), "above 0", mean);
+  if (distribution === "lognormal" && !(sd / mean < 1e100)) refuse(field("ead.mean"), "above 0", mean);
   return { distribution, mean, sd };
 }

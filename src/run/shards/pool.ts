@@ -1,10 +1,10 @@
+import type { GroupedContributions } from "../../bankingBook/contributions/result.js";
 import { refuse } from "../../foundation/validation/checks.js";
 import { checkRow } from "../../foundation/validation/keys.js";
 import { callOf } from "./calls/wholeCall.js";
 import { type AnyOptions, catalogue, type PoolFunction, type Simulations, stepsOf, wholeCalls } from "./catalogue.js";
 import { dispatch, type Session } from "./dispatch.js";
 import { portableDraft } from "./portable.js";
-import type { GroupedContributions } from "../../bankingBook/contributions/result.js";
 
 /**
  * Every simulation under its own name and options, with an `AbortSignal` besides. Each returns a promise of the very
@@ -66,7 +66,7 @@ export function poolOn(engine: Engine): Pool {
   const run = async (name: PoolFunction, args: unknown[]): Promise<unknown> => {
     if (closing) throw new Error("The pool is closed.");
     const given = (Object.hasOwn(catalogue(), name) ? args[0] : callOf(name, args)) as Options;
-    checkRow(given, ["signal"], `${name}(options)`);
+    checkRow(given, ["signal"], { name: `${name}(options)`, path: [] });
     const { signal, ...options } = given;
     if (signal !== undefined && typeof signal?.throwIfAborted !== "function")
       refuse("signal", "an AbortSignal", signal);

@@ -1,6 +1,5 @@
+import { described, fieldError, isList, show } from "../../foundation/validation/checks.js";
 import type { Trade } from "../../tradingBook/cvaBounds/options.js";
-import { isList, show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import { refuseFunction } from "./calls/arguments.js";
 import type { AnyOptions, AnySimulation } from "./catalogue.js";
 
@@ -10,7 +9,8 @@ export const BUILD = OBLIGOR_BUILD;
 
 export function checkVersion({ version }: { readonly version: string }, field: string): void {
   if (version === BUILD) return;
-  throw new InputError(
+  throw fieldError(
+    field,
     `${field} is from version ${show(version)} of obligor, but this is ${show(BUILD)}. Use one version throughout.`,
   );
 }
@@ -30,7 +30,7 @@ export function portableDraft(simulation: AnySimulation, options: AnyOptions): o
   ];
   for (const [field, holder] of holders) {
     for (const [key, value] of Object.entries(holder ?? {})) {
-      if (typeof value === "function") refuseFunction(`${field}.${key}`);
+      if (typeof value === "function") refuseFunction(described(`${field}.${key}`, field, key));
     }
   }
   return simulation.plan(options);

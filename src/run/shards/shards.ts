@@ -1,9 +1,8 @@
 import { blockCount, runBlock, tuned } from "../../foundation/blocks/runner.js";
 import type { BlockRunner, Run } from "../../foundation/blocks/simulation.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
-import { checkNumber, isList, refuse, show, wholeNumber } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
+import { checkNumber, fieldError, isList, refuse, show, wholeNumber } from "../../foundation/validation/checks.js";
+import { checkKeysOf } from "../../foundation/validation/keys.js";
 import { simulationNamed, type Simulations } from "./catalogue.js";
 import { decode, encode } from "./codec.js";
 import { BUILD, checkVersion, portableDraft } from "./portable.js";
@@ -54,7 +53,7 @@ function checkJob(job: Job): void {
 function planOf(job: Job): Run {
   checkJob(job);
   if (hashOf([job.simulation, job.plan]) !== job.id)
-    throw new InputError("job is damaged: its contents do not match its id.");
+    throw fieldError("job", "job is damaged: its contents do not match its id.");
   const plan = decode(job.plan) as Run;
   if (job.blocks !== blockCount(plan)) refuse("job.blocks", `${blockCount(plan)}, as createJob made it`, job.blocks);
   return plan;
@@ -70,7 +69,7 @@ function checkRange({ from, to }: BlockRange, blocks: number, prefix = ""): void
 
 /** Every range is checked here, where it is run, whoever sent it. */
 export function runRange(plan: Run, runner: BlockRunner<unknown>, range: BlockRange): unknown[] {
-  checkKeys(range, ["from", "to"], "range");
+  checkKeysOf(range, ["from", "to"], "range");
   checkRange(range, blockCount(plan));
   return Array.from({ length: range.to - range.from }, (_, k) => runBlock(plan, runner, range.from + k));
 }
@@ -80,10 +79,10 @@ function partsOf(job: Omit<Job, "plan">, shard: Shard, field: string): unknown[]
   if (typeof shard?.parts !== "string") refuse(field, "the result of runShard", shard);
   checkVersion(shard, field);
   if (shard.jobId !== job.id)
-    throw new InputError(`${field} belongs to job ${show(shard.jobId)}, and not to job ${show(job.id)}.`);
+    throw fieldError(field, `${field} belongs to job ${show(shard.jobId)}, and not to job ${show(job.id)}.`);
   checkRange(shard, job.blocks, `${field}.`);
   if (hashOf([shard.jobId, shard.from, shard.to, shard.parts]) !== shard.checksum) {
-    throw new InputError(`${field} is damaged: its contents do not match its checksum.`);
+    throw fieldError(field, `${field} is damaged: its contents do not match its checksum.`);
   }
   return decode(shard.parts) as unknown[];
 }
@@ -172,7 +171,8 @@ export function mergeShards<Name extends keyof Simulations>(
     while (parts.has(from)) from++;
     let to = from;
     while (to < blocks && !parts.has(to)) to++;
-    throw new InputError(
+    throw fieldError(
+      "shards",
       `shards lacks ${blocks - parts.size} of the job's ${blocks} blocks. The first missing range is { from: ${from}, to: ${to} }.`,
     );
   }

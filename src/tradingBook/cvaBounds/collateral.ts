@@ -1,6 +1,6 @@
-import { checkObject, refuse, show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { checkObject, fieldError, refuse, show } from "../../foundation/validation/checks.js";
 import { suggest } from "../../foundation/validation/keys.js";
+import { entryOf } from "../../foundation/validation/paths.js";
 import { checkCsa, collateralDue, type Csa } from "../exposure/cube.js";
 import type { TradeBook } from "./tradeBook.js";
 
@@ -46,11 +46,12 @@ export function withCollateral(book: TradeBook, { collateral = {} }: CollateralO
   const [known, agreements] = [new Set(ids), new Map<string, Required<Csa>>()];
   for (const [id, terms] of Object.entries(collateral)) {
     if (!known.has(id)) {
-      throw new InputError(
+      throw fieldError(
+        entryOf("collateral", id),
         `collateral has the key ${show(id)}, but its keys must be the ids of counterparties of the trades. ${suggest(id, ids)}`.trim(),
       );
     }
-    agreements.set(id, checkCsa(terms, `collateral[${show(id)}]`));
+    agreements.set(id, checkCsa(terms, entryOf("collateral", id)));
   }
   if (agreements.size > 0 && book.settlementPeriod > 0) {
     const hint = "Margin on unsettled protection is not modelled.";

@@ -1,6 +1,6 @@
 import { streamOf } from "../../foundation/blocks/simulation.js";
 import { sum } from "../../foundation/numerics/vectors.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import { hazardsOf } from "../../parts/curves/defaultCurve.js";
 import type { CashFlow } from "../contracts/terms/contract.js";
 import type { Market } from "../contracts/terms/market.js";
@@ -45,7 +45,8 @@ export function checkedCustom(terms: CustomTerms, { curves, curveOf }: Market): 
   const checkRepeats = (times: readonly number[], before: readonly CashFlow[]): void => {
     const time = disagreement(before, flowsOn(times));
     if (time === undefined) return;
-    throw new InputError(
+    throw fieldError(
+      `${field}.cashFlows`,
       `${field}.cashFlows must depend on the default times alone, but two calls with ${written(times)} gave different payments at time ${time}. It must keep no state, draw no random numbers, and build its list afresh.`,
     );
   };
@@ -61,7 +62,8 @@ export function checkedCustom(terms: CustomTerms, { curves, curveOf }: Market): 
     checkRepeats(survival, ifAllSurvive);
     const time = disagreement(flows, without, cut - 2 * ROUNDING);
     if (time === undefined) return;
-    throw new InputError(
+    throw fieldError(
+      `${field}.cashFlows`,
       `${field}.cashFlows has a payment at time ${time} that depends on a later default: it differs between the default times ${written(times)} and ${written(earlier)}. Date each payment at or after the defaults that decide it.`,
     );
   };

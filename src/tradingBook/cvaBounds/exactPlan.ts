@@ -1,4 +1,4 @@
-import { InputError } from "../../foundation/validation/errors.js";
+import { fieldError } from "../../foundation/validation/checks.js";
 import { type FactorModel, factorModel } from "../../parts/copula/factorModel.js";
 import { oneFactorLoadings, refuseCopula } from "../../parts/copula/oneFactor.js";
 import { isSingleName } from "../contracts/terms/terms.js";
@@ -29,7 +29,8 @@ export function steepnessNotes(loadings: Float64Array): string[] {
 
 export function refuseCustom({ positions }: TradeBook, caller: string, instead: string): void {
   for (const { terms } of positions) {
-    if (terms.kind === "custom") throw new InputError(`${caller} cannot value the custom ${terms.field}. ${instead}`);
+    if (terms.kind === "custom")
+      throw fieldError(terms.field, `${caller} cannot value the custom ${terms.field}. ${instead}`);
   }
 }
 
@@ -47,7 +48,8 @@ export function hasSteepBasket({ positions }: TradeBook, loadings: Float64Array)
 }
 
 export function refuseSteepBasket(caller: string, instead: string): never {
-  throw new InputError(
+  throw fieldError(
+    "trades",
     `${caller} cannot value a basket whose names have unlike recoveries when one of them has a correlation above 0.99. Use ${instead}.`,
   );
 }

@@ -1,12 +1,12 @@
 import { type Run, streamOf } from "../../foundation/blocks/simulation.js";
+import { fieldError } from "../../foundation/validation/checks.js";
+import type { FactorModel } from "../../parts/copula/factorModel.js";
 import { DefaultTimes } from "../contracts/paths/defaultTimes.js";
 import { addLegs, emptyLegSums, standardFigures } from "../contracts/paths/legSums.js";
-import type { Market } from "../contracts/terms/market.js";
 import { pathFlows } from "../contracts/paths/pathFlows.js";
 import { closedFormLegs } from "../contracts/pricing/priceContract.js";
+import type { Market } from "../contracts/terms/market.js";
 import { type Legs, legsKey, parSpreadOf, type StandardTerms, valueOf } from "../contracts/terms/terms.js";
-import type { FactorModel } from "../../parts/copula/factorModel.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import type { TradeBook } from "./tradeBook.js";
 
 /** What is settled about a position before its paths are drawn. */
@@ -40,7 +40,8 @@ export function checkControl({ method, positions }: TradeBook, pricing: readonly
     pricing.some((price, i) => positions[i].counted && (!price || price.value !== undefined))
   )
     return;
-  throw new InputError(
+  throw fieldError(
+    "varianceReduction",
     'varianceReduction "control-variate" needs a trade whose risk-free value is known, but none has a closed form or a par spread. Leave the option out.',
   );
 }

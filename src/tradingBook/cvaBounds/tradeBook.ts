@@ -5,6 +5,7 @@ import {
   checkList,
   checkNumber,
   checkObject,
+  fieldError,
   FRACTION,
   isList,
   refuse,
@@ -12,8 +13,8 @@ import {
   show,
   wholeNumber,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkChoice, checkKeys, checkRow } from "../../foundation/validation/keys.js";
+import { checkChoice, checkKeys, checkKeysOf, checkRow } from "../../foundation/validation/keys.js";
+import { entryOf, keyStep } from "../../foundation/validation/paths.js";
 import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
 import { checkAnyCopula, elliptical } from "../../parts/copula/copula.js";
 import { checkMarket, type Market, MARKET_KEYS } from "../contracts/terms/market.js";
@@ -118,12 +119,14 @@ export function checkTradeBook(
   checkObject(closeOut, "closeOut");
   for (const [id, terms] of Object.entries(closeOut)) {
     if (id !== self && !all.some(({ counterparty }) => counterparty === id)) {
-      throw new InputError(
+      throw fieldError(
+        entryOf("closeOut", id),
         `closeOut has the key ${show(id)}, but its keys must be the ids of counterparties or of self.`,
       );
     }
-    checkKeys(terms, ["defaulterRecovery", "survivorRecovery"], `closeOut[${show(id)}]`);
-    for (const [key, value] of Object.entries(terms)) checkNumber(value ?? 0, FRACTION, `closeOut[${show(id)}].${key}`);
+    checkKeysOf(terms, ["defaulterRecovery", "survivorRecovery"], entryOf("closeOut", id));
+    for (const [key, value] of Object.entries(terms))
+      checkNumber(value ?? 0, FRACTION, `closeOut${keyStep(id)}.${key}`);
   }
   const partyOf = (id: string): Party => {
     const name = find(id, "self");

@@ -6,6 +6,7 @@ import {
   checkList,
   checkNumber,
   checkOptional,
+  fieldError,
   isList,
   MONEY,
   obeys,
@@ -13,8 +14,7 @@ import {
   relisted,
   type Rule,
 } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
+import { checkKeysOf } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { checkTimes } from "../../parts/curves/times.js";
 
@@ -54,7 +54,7 @@ const THRESHOLD: Rule = { ...MONEY, description: "an amount from 0 to 1e50, or I
 
 /** A validated copy, with the defaults filled in. */
 export function checkCsa(csa: Csa, field = "csa"): Required<Csa> {
-  checkKeys(csa, ["threshold", "ownThreshold", "minimumTransfer", "independentAmount", "marginPeriod"], field, {
+  checkKeysOf(csa, ["threshold", "ownThreshold", "minimumTransfer", "independentAmount", "marginPeriod"], field, {
     mta: "minimumTransfer",
     mpor: "marginPeriod",
     initialMargin: "independentAmount",
@@ -87,12 +87,12 @@ export interface CheckedCube extends ValueCube {
 }
 
 export function checkCube(cube: ValueCube, field = "cube"): CheckedCube {
-  checkKeys(cube, ["times", "values", "today", "discounted"], field);
+  checkKeysOf(cube, ["times", "values", "today", "discounted"], field);
   const times = checkTimes(checkList(relisted(cube.times), `${field}.times`, MAX_CUBE_DATES), `${field}.times`);
   const paths = checkList(cube.values, `${field}.values`, MAX_CUBE_PATHS);
   if (paths.length * times.length > MAX_CUBE_VALUES) {
     const size = `${paths.length} paths and ${times.length} dates`;
-    throw new InputError(`${field} has ${size}. A cube may hold at most ${MAX_CUBE_VALUES} values.`);
+    throw fieldError(field, `${field} has ${size}. A cube may hold at most ${MAX_CUBE_VALUES} values.`);
   }
   const values = Array.from(paths, (given, i) => {
     const path = relisted(given) as Numbers;

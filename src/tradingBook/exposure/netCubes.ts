@@ -1,6 +1,5 @@
 import { plainCopy, sum } from "../../foundation/numerics/vectors.js";
-import { checkLength, checkList, isList, isObject, refuse, show } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
+import { checkLength, checkList, fieldError, isList, isObject, refuse } from "../../foundation/validation/checks.js";
 import { checkCube, type CheckedCube, newCube, pathCount, SAME_DATE, type ValueCube } from "./cube.js";
 
 const MAX_CUBES = 1_000_000;
@@ -11,7 +10,7 @@ function checkAlike(cube: CheckedCube, field: string, first: CheckedCube, firstF
   if (date >= 0) refuse(`${field}.times[${date}]`, `${first.times[date]}, as in ${firstField}`, cube.times[date]);
   if (cube.values.length !== first.values.length) {
     const counts = `${field} has ${pathCount(cube)}, but ${firstField} has ${pathCount(first)}`;
-    throw new InputError(`${counts}. Cubes can be netted only if they come from the same simulation.`);
+    throw fieldError(field, `${counts}. Cubes can be netted only if they come from the same simulation.`);
   }
   if (cube.discounted !== first.discounted)
     refuse(`${field}.discounted`, `${first.discounted}, as in ${firstField}`, cube.discounted);
@@ -34,7 +33,7 @@ export function netCubes(cubes: readonly ValueCube[] | Readonly<Record<string, V
   if (byId && isList((cubes as Record<string, unknown>).times))
     refuse("cubes", "a list of cubes, or an object of them by id", cubes, "For one cube, write [cube].");
   const list = checkList(byId ? Object.values(cubes) : (cubes as ValueCube[]), "cubes", MAX_CUBES);
-  const fields = byId ? Object.keys(cubes).map(show) : Array.from(list, (_, k) => k);
+  const fields = byId ? Object.keys(cubes).map((id) => JSON.stringify(id)) : Array.from(list, (_, k) => k);
   const checked = fields.map((key, k) => checkCube(list[k], `cubes[${key}]`));
   const [first, ...others] = checked;
   others.forEach((cube, k) => checkAlike(cube, `cubes[${fields[k + 1]}]`, first, `cubes[${fields[0]}]`));

@@ -2,9 +2,8 @@ import { Progress } from "../../foundation/blocks/progress.js";
 import { formatFixed, formatLevel, formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable, type Rows } from "../../foundation/display/table.js";
 import { extent, remembered } from "../../foundation/numerics/vectors.js";
-import { checkList, checkNumber, FRACTION, refuse } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
+import { checkList, checkNumber, fieldError, FRACTION, refuse } from "../../foundation/validation/checks.js";
+import { checkKeys, checkKeysOf } from "../../foundation/validation/keys.js";
 import type { NameCohorts } from "../contracts/pool/nameCohorts.js";
 import {
   cohortsOf,
@@ -61,7 +60,7 @@ function checkQuotes(quotes: readonly TrancheQuote[]): TrancheQuote[] {
   let reached = 0;
   return Array.from(checkList(quotes, "quotes", 1000), (quote, i) => {
     const field = `quotes[${i}]`;
-    checkKeys(quote, ["attachment", "detachment", "spread", "upfront"], field, { coupon: "spread" });
+    checkKeysOf(quote, ["attachment", "detachment", "spread", "upfront"], field, { coupon: "spread" });
     const gap = checkNumber(quote.attachment, FRACTION, `${field}.attachment`) - reached;
     const detachment = checkNumber(quote.detachment, FRACTION, `${field}.detachment`);
     if (Math.abs(gap) > SAME_POINT) {
@@ -114,7 +113,8 @@ class Bootstrap {
     const pricer = this.pricerOf(quote.attachment, quote.detachment, PRICE_EFFORT);
     const { notional } = pricer.terms;
     if (notional === 0)
-      throw new InputError(
+      throw fieldError(
+        field,
         `${field} is for ${name}, which has no notional left. Start the first quote that has from 0.`,
       );
     const equity = this.pricerOf(0, quote.detachment, PATH_EFFORT);

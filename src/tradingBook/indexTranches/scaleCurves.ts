@@ -2,8 +2,8 @@ import { formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { findRoot } from "../../foundation/numerics/calculus/roots.js";
 import { remembered, sum } from "../../foundation/numerics/vectors.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
+import { fieldError } from "../../foundation/validation/checks.js";
+import { checkKeys, checkKeysOf } from "../../foundation/validation/keys.js";
 import { CERTAIN, type DefaultCurve, hazardsOf } from "../../parts/curves/defaultCurve.js";
 import { unitCdsLegs } from "../contracts/pricing/singleName.js";
 import type { CreditName } from "../contracts/terms/market.js";
@@ -56,12 +56,12 @@ export function scaleCurvesToIndex<Name extends CreditName>(
   options: ScaleCurvesToIndexOptions<Name>,
 ): ScaledCurves<Name> {
   checkKeys(options, ["quote", ...INDEX_KEYS], "scaleCurvesToIndex", { spread: "quote", upfront: "quote" });
-  checkKeys(options.quote, ["spread", "upfront"], "quote", { coupon: "spread" });
+  checkKeysOf(options.quote, ["spread", "upfront"], "quote", { coupon: "spread" });
   const [quote, index] = [checkQuote(options.quote, "quote"), new QuotedIndex(options)];
   const { curves, curveOf, discount } = index.market;
   const terms = index.termsOf({ attachment: 0, detachment: 1, amortizing: true });
   const { names, amounts, notional, writeDown } = terms;
-  if (notional === 0) throw new InputError("pool has no notional left, so a quote says nothing about its curves.");
+  if (notional === 0) throw fieldError("pool", "pool has no notional left, so a quote says nothing about its curves.");
 
   const schedule = new Schedule(terms, discount);
   const scaled = ({ times, hazards }: DefaultCurve, factor: number): DefaultCurve => ({

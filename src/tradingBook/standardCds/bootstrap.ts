@@ -1,10 +1,9 @@
-import { QUOTED_RECOVERY } from "../contracts/pricing/impliedHazard.js";
-import { checkSpread } from "../contracts/terms/constructors.js";
+import { checkList, checkNumber, fieldError, FINITE, refuse } from "../../foundation/validation/checks.js";
+import { checkKeys, checkKeysOf } from "../../foundation/validation/keys.js";
 import type { DefaultCurve } from "../../parts/curves/defaultCurve.js";
 import { checkDiscount, type DiscountCurve } from "../../parts/curves/discountCurve.js";
-import { checkList, checkNumber, FINITE, refuse } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
+import { QUOTED_RECOVERY } from "../contracts/pricing/impliedHazard.js";
+import { checkSpread } from "../contracts/terms/constructors.js";
 import { checkCalendar, checkDate } from "./dates.js";
 import { checkMaturity } from "./maturity.js";
 import type { CdsDates } from "./periods.js";
@@ -31,7 +30,7 @@ export interface BootstrapStandardCdsOptions extends Omit<CdsDates, "maturity"> 
 function checkQuote(input: DatedCdsQuote, field: string): Quote & { readonly coupon?: number } {
   const { spread, upfront, coupon } = input as Partial<Record<"spread" | "upfront" | "coupon", number>>;
   if ((spread === undefined) === (upfront === undefined))
-    throw new InputError(`${field} needs exactly one of spread and upfront.`);
+    throw fieldError(field, `${field} needs exactly one of spread and upfront.`);
   const quoted =
     spread === undefined
       ? { upfront: checkNumber(upfront, FINITE, `${field}.upfront`) }
@@ -62,7 +61,7 @@ export function bootstrapStandardCds(options: BootstrapStandardCdsOptions): Defa
   ];
   const steps = Array.from(checkList(options.quotes, "quotes"), (input, i) => {
     const [field, before] = [`quotes[${i}]`, options.quotes[i - 1]?.maturity];
-    checkKeys(input, ["maturity", "spread", "upfront", "coupon"], field);
+    checkKeysOf(input, ["maturity", "spread", "upfront", "coupon"], field);
     const maturity = checkMaturity(input.maturity, today, `${field}.maturity`);
     if (input.maturity <= before)
       refuse(`${field}.maturity`, `later than the one before it, ${before}`, input.maturity);

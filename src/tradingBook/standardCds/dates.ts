@@ -1,4 +1,4 @@
-import { isList, refuse } from "../../foundation/validation/checks.js";
+import { type Field, isList, refuse } from "../../foundation/validation/checks.js";
 
 // A day is a whole number, counted from 1970-01-01. Only UTC is used, so no time zone can enter.
 
@@ -8,7 +8,7 @@ export function isoOf(day: number): string {
   return new Date(day * DAY).toISOString().slice(0, 10);
 }
 
-export function checkDate(value: unknown, field: string): number {
+export function checkDate(value: unknown, field: Field): number {
   const day = typeof value === "string" && /^(19|2[01])\d\d-\d\d-\d\d$/.test(value) ? Date.parse(value) / DAY : NaN;
   // The parser turns 30 February into a day in March, so the date must also come back as it was written.
   if (!Number.isNaN(day) && isoOf(day) === value) return day;

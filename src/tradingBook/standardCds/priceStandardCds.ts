@@ -1,10 +1,9 @@
-import { QUOTED_RECOVERY } from "../contracts/pricing/impliedHazard.js";
-import { checkSpread } from "../contracts/terms/constructors.js";
+import { checkNumber, fieldError, FINITE } from "../../foundation/validation/checks.js";
+import { checkKeys, checkKeysOf } from "../../foundation/validation/keys.js";
 import { checkCurve, type DefaultCurve } from "../../parts/curves/defaultCurve.js";
 import { checkDiscount, type DiscountCurve } from "../../parts/curves/discountCurve.js";
-import { checkNumber, FINITE } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
-import { checkKeys } from "../../foundation/validation/keys.js";
+import { QUOTED_RECOVERY } from "../contracts/pricing/impliedHazard.js";
+import { checkSpread } from "../contracts/terms/constructors.js";
 import { isoOf } from "./dates.js";
 import { type CdsDates, checkTerm, DATE_KEYS } from "./periods.js";
 import { COUPON, StandardPricer } from "./pricer.js";
@@ -55,10 +54,10 @@ type AnyQuote = PriceStandardCdsOptions["quote"];
 
 /** A copy that has only the one kind of quote that was given. */
 function checkQuote(quote: AnyQuote): AnyQuote {
-  checkKeys(quote, ["spread", "upfront", "curve"], "quote");
+  checkKeysOf(quote, ["spread", "upfront", "curve"], "quote");
   const { spread, upfront, curve } = quote as { spread?: number; upfront?: number; curve?: DefaultCurve };
   if ([spread, upfront, curve].filter((given) => given !== undefined).length !== 1)
-    throw new InputError("quote needs exactly one of spread, upfront and curve.");
+    throw fieldError("quote", "quote needs exactly one of spread, upfront and curve.");
   if (curve !== undefined) return { curve: checkCurve(curve, "quote.curve") };
   if (spread !== undefined) return { spread: checkSpread(spread, "quote.spread") };
   return { upfront: checkNumber(upfront, FINITE, "quote.upfront") };

@@ -22,7 +22,10 @@ const trueMean = (ends) => total(exact.losses.map((loss, i) => exact.probabiliti
 test("the outcomes beyond each end become one point", () => {
   const pool = o.discreteLosses({ losses: [-5, 10, 15, 30, 99], probabilities: [0.5, 0.25, 0.125, 0.0625, 0.0625] });
   const tranche = trancheLosses(frozen(pool), mezzanine);
-  expect([[...tranche.losses], [...tranche.probabilities]]).toEqual([[0, 5, 20], [0.75, 0.125, 0.125]]);
+  expect([[...tranche.losses], [...tranche.probabilities]]).toEqual([
+    [0, 5, 20],
+    [0.75, 0.125, 0.125],
+  ]);
   expect(expectedShortfall(tranche, 0.5).value).toBe(6.25);
   expect(expectedShortfall(tranche, 0.9).value).toBe(20);
   expect(String(tranche)).toBe("LossDistribution (tranche from 10 to 30, 3 exact points)");
@@ -38,7 +41,8 @@ describe.each(Object.entries(pools))("%s", (_, pool) => {
   test("VaR and tail probabilities are the pool's, moved by the attachment", () => {
     for (const level of [0.5, 0.95, 0.999])
       expect(valueAtRisk(tranche, level).value).toBe(layer(valueAtRisk(pool, level).value, mezzanine));
-    for (const loss of [0, 5, 19.5]) expectClose(tailProbability(tranche, loss).value, tailProbability(pool, loss + 10).value, 1e-12);
+    for (const loss of [0, 5, 19.5])
+      expectClose(tailProbability(tranche, loss).value, tailProbability(pool, loss + 10).value, 1e-12);
     expect(tailProbability(tranche, 20)).toEqual({ value: 0, standardError: 0, interval: [0, 0] });
   });
 
@@ -62,7 +66,8 @@ describe.each(Object.entries(pools))("%s", (_, pool) => {
       expect(lossSummary(stored(tranche))).toEqual(lossSummary(tranche));
       expect(lossSummary(trancheLosses(stored(pool), mezzanine))).toEqual(lossSummary(tranche));
     }
-    for (const plot of [plotLossHistogram, plotTailProbability]) expect(JSON.stringify(plot(tranche))).not.toMatch(/"(probability|loss|to)":null/);
+    for (const plot of [plotLossHistogram, plotTailProbability])
+      expect(JSON.stringify(plot(tranche))).not.toMatch(/"(probability|loss|to)":null/);
   });
 
   test("what explains a whole book refuses it", () => {

@@ -36,6 +36,7 @@ test("an InputError from a worker has the fields of the plain call's", async () 
   );
   expect(pooled).toBeInstanceOf(obligor.InputError);
   expect([pooled.message, { ...pooled }]).toEqual([plain.message, { ...plain }]);
+  expect(pooled.path).toEqual(["losses", 1]);
 });
 
 test("the portfolio crosses the wire once a job, and not once a shard", async () => {

@@ -3,7 +3,7 @@ import { addRow, combineRows, RowBuilder, type SparseRows } from "../../../found
 import { chiScale } from "../../../foundation/numerics/special/chiScale.js";
 import { quickNormalCdf } from "../../../foundation/numerics/special/normalTable.js";
 import { classifyRows, dot, pick, remembered, rememberLast, tabulate } from "../../../foundation/numerics/vectors.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError } from "../../../foundation/validation/checks.js";
 import { numberBorrowers } from "../../../parts/copula/borrowers.js";
 import { customPd } from "../../../parts/copula/custom/conditionalPd.js";
 import type { FactorCopula } from "../../../parts/copula/dependence.js";
@@ -67,7 +67,8 @@ export function alignedWith(first: FactorModel, second: FactorModel, pairs: Pair
   )
     return second;
   if (Math.max(known, own) > MAX_FACTORS)
-    throw new InputError(
+    throw fieldError(
+      "after.copula",
       `The two copulas differ, and have ${known} and ${own} factors. explainChange can match at most ${MAX_FACTORS}.`,
     );
   const square = Matrix.zeros(Math.max(known, own), own).setSubMatrix(crossLoadings([first, second], pairs), 0, 0);

@@ -1,7 +1,7 @@
 import { pick, tabulate, where } from "../../../foundation/numerics/vectors.js";
 import { refuse } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
-import { checkKeys } from "../../../foundation/validation/keys.js";
+import { checkKeysOf } from "../../../foundation/validation/keys.js";
+import { within } from "../../../foundation/validation/paths.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
 import type { Copula } from "../../../parts/copula/dependence.js";
 import { checkExposure, checkLgd } from "../../../parts/severity/checks.js";
@@ -42,12 +42,8 @@ function checkRows(given: PortfolioOptions): DatedBook {
 }
 
 export function checkDatedBook(given: PortfolioOptions, name: "before" | "after"): DatedBook {
-  checkKeys(given, ["portfolio", "copula"], name);
-  try {
-    return checkRows(given);
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(`In ${name}, ${error.message}`) : error;
-  }
+  checkKeysOf(given, ["portfolio", "copula"], name);
+  return within(name, () => checkRows(given), `In ${name}, `);
 }
 
 /** The rows of both dates in one list: the earlier date's and then the later one's, each in the order of their ids. */

@@ -18,8 +18,15 @@ import {
 import { formatLevel } from "../../../foundation/display/format.js";
 import { displayedAsTable } from "../../../foundation/display/table.js";
 import { dot, indices, pick, sum, where } from "../../../foundation/numerics/vectors.js";
-import { checkList, checkNumber, LEVEL, obeys, refuse, wholeNumber } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import {
+  checkList,
+  checkNumber,
+  fieldError,
+  LEVEL,
+  obeys,
+  refuse,
+  wholeNumber,
+} from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
 import {
@@ -91,7 +98,7 @@ function checkRows(rows: Numbers, size: number, name: string): Int32Array {
   const [seen, rule] = [new Set<number>(), wholeNumber(0, size - 1)];
   Array.from(checkList(rows, name)).forEach((row, k) => {
     if (!obeys(row, rule)) refuse(`${name}[${k}]`, `an index into portfolio, ${rule.description}`, row);
-    if (seen.has(row)) throw new InputError(`${name}[${k}] repeats ${row}. List each row once.`);
+    if (seen.has(row)) throw fieldError(`${name}[${k}]`, `${name}[${k}] repeats ${row}. List each row once.`);
     seen.add(row);
   });
   return Int32Array.from(seen).sort();

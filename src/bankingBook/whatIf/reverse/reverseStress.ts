@@ -2,8 +2,15 @@ import { formatFixed, formatNumber } from "../../../foundation/display/format.js
 import { displayedAsTable, type Rows } from "../../../foundation/display/table.js";
 import { multiplyRows } from "../../../foundation/numerics/linear/sparseRows.js";
 import { classify, extent, sum } from "../../../foundation/numerics/vectors.js";
-import { checkIds, checkNumber, FINITE, refuse, show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import {
+  checkIds,
+  checkNumber,
+  described,
+  fieldError,
+  FINITE,
+  refuse,
+  show,
+} from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
 import type { Dependence } from "../../../parts/copula/dependence.js";
 import { DEVIATIONS } from "../../../parts/copula/factorModel.js";
@@ -45,7 +52,10 @@ function driverNames(copula: Dependence): (string | undefined)[] {
   if ("loadings" in copula) return Array.from(copula.loadings[0], (_, k) => String(k));
   if (!("sectorCorrelation" in copula)) return ["factor"];
   const names = "weights" in copula ? factorNames(copula.weights) : classify(copula.sectors).distinct;
-  const [loaded, texts] = [loadedFactors(copula), checkIds(names.map(String), () => "copula.sectors, as text,")];
+  const [loaded, texts] = [
+    loadedFactors(copula),
+    checkIds(names.map(String), () => described("copula.sectors, as text,", "copula.sectors")),
+  ];
   return names.map((name, k) => (loaded.has(name) ? texts[k] : undefined));
 }
 
@@ -149,7 +159,8 @@ export function reverseStress(options: ReverseStressOptions): ReverseStress {
   const [book, loss] = [checkStressable(options), checkNumber(options.loss, FINITE, "loss")];
   const [names, terms] = [driverNames(book.copula), lossTermsOf(book)];
   if (terms.amount.length === 0)
-    throw new InputError(
+    throw fieldError(
+      "copula",
       `No factor moves this book's expected loss, which is ${formatNumber(terms.constant)} in every scenario.`,
     );
   const answers = likeliest(terms, loss);

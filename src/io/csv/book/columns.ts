@@ -1,8 +1,7 @@
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
-import { cellsIn, hasNumber, placeOf, type Table } from "../cells/rows.js";
+import { fieldError, show } from "../../../foundation/validation/checks.js";
+import { cellField, cellsIn, hasNumber, placeOf, type Table } from "../cells/rows.js";
 import { columnsNamed } from "../table/columnNamed.js";
-import { candidates, findColumns, isShared, onlyColumn, describeTie } from "./headers.js";
+import { candidates, describeTie, findColumns, isShared, onlyColumn } from "./headers.js";
 import { likenessOf, plainlyNames, type PortfolioField, saysExposure } from "./likeness.js";
 import type { ReadPortfolioOptions } from "./options.js";
 
@@ -22,7 +21,7 @@ function refuseMissing(table: Table, found: Columns, field: PortfolioField): nev
     field === "pd" && found.has("rating") ? "Or give each grade's PD with the option ratings." : "",
   ];
   const start = `${placeOf(table, table.header)} has no column for ${field} among ${cells.map(show).join(", ")}.`;
-  throw new InputError([start, ...fixes].filter(Boolean).join(" "));
+  throw fieldError(cellField(table, table.header), [start, ...fixes].filter(Boolean).join(" "));
 }
 
 /** The column of each field to read. A less usual header counts only for a field that the book cannot do without. */

@@ -1,6 +1,5 @@
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
-import { placeOf, type Table } from "../cells/rows.js";
+import { fieldError, show } from "../../../foundation/validation/checks.js";
+import { cellField, placeOf, type Table } from "../cells/rows.js";
 import { spellingOf, wordsOf } from "../cells/words.js";
 import { columnsNamed, refuseAbsent } from "../table/columnNamed.js";
 import { likenessOf, plainlyNames, type PortfolioField } from "./likeness.js";
@@ -101,7 +100,10 @@ export function describeTie({ header }: Table, field: PortfolioField, [first, se
 /** The one column among `columns`, if there is any. */
 export function onlyColumn(table: Table, field: PortfolioField, columns: readonly number[]): number | undefined {
   if (columns.length > 1)
-    throw new InputError(`${placeOf(table, table.header)}: ${describeTie(table, field, columns)}`);
+    throw fieldError(
+      cellField(table, table.header),
+      `${placeOf(table, table.header)}: ${describeTie(table, field, columns)}`,
+    );
   return columns[0];
 }
 

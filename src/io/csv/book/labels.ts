@@ -1,7 +1,7 @@
 import { refuse, show } from "../../../foundation/validation/checks.js";
 import { refuseCell } from "../cells/decimalMark.js";
 import { firstAlike } from "../cells/repeats.js";
-import { cellsIn, lineOf, placeOf, type Table } from "../cells/rows.js";
+import { cellField, cellsIn, lineOf, placeOf, type Table } from "../cells/rows.js";
 import { spellingOf } from "../cells/words.js";
 
 const DITTO =
@@ -38,7 +38,7 @@ function likeNameNotes(plural: string, names: Set<string>): string[] {
 export function readSectors(table: Table, column: number, notes: string[]): string[] {
   const { names: sectors, firsts, alike } = namesIn(table, column);
   const place = (i: number): string => placeOf(table, table.rows[i], column);
-  for (const i of firsts) if (sectors[i] === "") refuse(place(i), "a sector's name", "");
+  for (const i of firsts) if (sectors[i] === "") refuse(cellField(table, table.rows[i], column), "a sector's name", "");
   // "NA" is also North America, and 0 may be a code.
   const unknown = firsts.find((i) => PLACEHOLDER.test(sectors[i]) && !/^(0|NA)$/.test(sectors[i]));
   if (unknown !== undefined) notes.push(`${place(unknown)}: ${show(sectors[unknown])} counts as a sector of its own.`);

@@ -7,9 +7,9 @@ import {
   FRACTION,
   MONEY,
   refuse,
-  show,
 } from "../../../foundation/validation/checks.js";
-import { checkChoice, checkKeys } from "../../../foundation/validation/keys.js";
+import { checkChoice, checkKeys, checkKeysOf } from "../../../foundation/validation/keys.js";
+import { entryOf } from "../../../foundation/validation/paths.js";
 import { checkLgd } from "../../../parts/severity/checks.js";
 import type { Lgd } from "../../../parts/severity/obligor.js";
 import { checkTextOptions, TEXT_KEYS, type TextOptions } from "../cells/source.js";
@@ -43,15 +43,15 @@ export interface ReadPortfolioOptions extends TextOptions {
 export function checkOptions(options: ReadPortfolioOptions): void {
   checkKeys(options, ["columns", "defaults", "units", "ratings", "numbers", "totals", ...TEXT_KEYS], "readPortfolio");
   const { columns = {}, defaults = {}, units = {}, ratings, totals = "refuse" } = options;
-  checkKeys(columns, FIELDS, "columns");
+  checkKeysOf(columns, FIELDS, "columns");
   for (const field of FIELDS) checkId(columns[field] ?? field, `columns.${field}`);
-  checkKeys(defaults, ["pd", "ead", "lgd", "correlation"], "defaults");
+  checkKeysOf(defaults, ["pd", "ead", "lgd", "correlation"], "defaults");
   for (const field of ["pd", "ead", "correlation"] as const) {
     if (defaults[field] !== undefined)
       checkNumber(defaults[field], field === "ead" ? MONEY : FRACTION, `defaults.${field}`);
   }
   if (defaults.lgd !== undefined) checkLgd(defaults.lgd, (key) => `defaults.${key}`);
-  checkKeys(units, FRACTIONS, "units");
+  checkKeysOf(units, FRACTIONS, "units");
   for (const field of FRACTIONS) checkChoice(units[field] ?? "bp", Object.keys(POWERS), `units.${field}`);
   checkChoice(totals, ["refuse", "keep"], "totals");
   if (options.numbers !== undefined) checkIds(checkList(options.numbers, "numbers"), (k) => `numbers[${k}]`);
@@ -59,7 +59,7 @@ export function checkOptions(options: ReadPortfolioOptions): void {
   if (ratings === undefined) return;
   checkObject(ratings, "ratings");
   if (Object.keys(ratings).length === 0) refuse("ratings", "a plain object with a PD for each grade", ratings);
-  for (const [grade, pd] of Object.entries(ratings)) checkNumber(pd, FRACTION, `ratings[${show(grade)}]`);
+  for (const [grade, pd] of Object.entries(ratings)) checkNumber(pd, FRACTION, entryOf("ratings", grade));
   if (columns.pd) refuse("columns.pd", "left out when ratings is given", columns.pd);
   if (defaults.pd !== undefined) refuse("defaults.pd", "left out when ratings is given", defaults.pd);
 }

@@ -1,12 +1,15 @@
 import { formatNumber } from "../../../foundation/display/format.js";
 import { displayed } from "../../../foundation/display/hooks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { type DescribedField, fieldError } from "../../../foundation/validation/checks.js";
 import { checkLgd } from "../../../parts/severity/checks.js";
 import type { Lgd, Obligor } from "../../../parts/severity/obligor.js";
 import { decimalMarks } from "../cells/decimalMark.js";
 import type { DecimalMark } from "../cells/numerals.js";
-import { cellsIn, placeOf, type TitledTable } from "../cells/rows.js";
+import { cellField, cellsIn, type TitledTable } from "../cells/rows.js";
 import { openSource, type TableData } from "../cells/source.js";
+import { columnNamed } from "../table/columnNamed.js";
+import { readTable } from "../table/readTable.js";
+import { checkTotals } from "../totals/checkTotals.js";
 import { currencyNotes, readAmounts, unitColumnNotes } from "./amounts.js";
 import { chooseColumns, type Columns, otherColumnsOf, unusedColumnNotes } from "./columns.js";
 import { readFractions } from "./fractions.js";
@@ -15,9 +18,6 @@ import { readBorrowers, readGrades, readSectors, repeatedIdNotes } from "./label
 import type { PortfolioField } from "./likeness.js";
 import { checkOptions, type ReadPortfolioOptions } from "./options.js";
 import { readOtherNumbers } from "./otherNumbers.js";
-import { columnNamed } from "../table/columnNamed.js";
-import { readTable } from "../table/readTable.js";
-import { checkTotals } from "../totals/checkTotals.js";
 
 /** What a portfolio file holds. Every list is in the order of its rows. */
 export interface PortfolioFile {
@@ -100,7 +100,7 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
   const { header, rows } = table;
   const found = chooseColumns(table, options);
   const [numbers, others] = readNumbers(table, found, options, notes);
-  const place = (i: number, field: PortfolioField): string => placeOf(table, rows[i], found.get(field) ?? 0);
+  const place = (i: number, field: PortfolioField): DescribedField => cellField(table, rows[i], found.get(field) ?? 0);
   const read = <T>(field: PortfolioField, reader: (column: number) => T): T | undefined =>
     found.has(field) ? reader(found.get(field) as number) : undefined;
 
@@ -116,7 +116,10 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
     const i = direct.findIndex((value, row) => Math.abs(value - derived[row]) > 1e-4);
     if (i < 0) return direct;
     const fix = `Mend it, or choose one with columns: { ${other}: null }.`;
-    throw new InputError(`${place(i, field)} is ${direct[i]}, but the ${other} implies ${derived[i]}. ${fix}`);
+    throw fieldError(
+      place(i, field),
+      `${place(i, field).name} is ${direct[i]}, but the ${other} implies ${derived[i]}. ${fix}`,
+    );
   };
   const lgd = either("lgd", "recovery", (recovery) => 1 - recovery);
   const correlation =

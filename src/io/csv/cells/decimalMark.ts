@@ -1,15 +1,18 @@
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError, show } from "../../../foundation/validation/checks.js";
 import { type DecimalMark, isAmbiguous, type Numeral } from "./numerals.js";
-import { numeralIn, placeOf, type Row, type Table } from "./rows.js";
+import { cellField, numeralIn, placeOf, type Row, type Table } from "./rows.js";
 
 export function refuseCell(table: Table, row: Row, column: number, problem: string): never {
-  throw new InputError(`${placeOf(table, row, column)}: ${show(row.cells[column])} ${problem}`);
+  throw fieldError(
+    cellField(table, row, column),
+    `${placeOf(table, row, column)}: ${show(row.cells[column])} ${problem}`,
+  );
 }
 
 /** The cell as a number under the table's mark, or a refusal. */
 export function numeralAt(table: Table, row: Row, column: number, mark: DecimalMark): Numeral {
-  if (!row.cells[column]) throw new InputError(`${placeOf(table, row, column)} is empty, but needs a number.`);
+  if (!row.cells[column])
+    throw fieldError(cellField(table, row, column), `${placeOf(table, row, column)} is empty, but needs a number.`);
   const numeral = numeralIn(row, column) ?? refuseCell(table, row, column, "is not a number.");
   if (numeral.digits[mark]) return numeral;
   return refuseCell(table, row, column, `is not a number with the file's decimal mark, ${show(mark)}.`);

@@ -1,5 +1,4 @@
-import { refuse } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError, refuse } from "../../../foundation/validation/checks.js";
 
 function startsWith(bytes: Uint8Array, ...prefix: number[]): boolean {
   return prefix.every((byte, i) => bytes[i] === byte);
@@ -45,18 +44,21 @@ function refuseDamagedUtf8(bytes: Uint8Array): void {
   const [sound, broken] = [/[^\p{ASCII}\ufffd]/gu, /\ufffd/g].map((letters) => text.match(letters)?.length ?? 0);
   if (sound <= broken) return;
   const line = text.slice(0, text.indexOf("\ufffd")).split(/\r\n|\r|\n/).length;
-  throw new InputError(`Line ${line} has a byte that is not UTF-8, though others are. Mend it, or give the encoding.`);
+  throw fieldError(
+    `data[${line - 1}]`,
+    `Line ${line} has a byte that is not UTF-8, though others are. Mend it, or give the encoding.`,
+  );
 }
 
 function decodeBytes(bytes: Uint8Array, encoding: string | undefined, notes: string[]): string {
   if (isArchive(bytes) || isOldWorkbook(bytes)) {
     const fix = "Read an .xlsx file with readWorkbook, from obligor/xlsx, or save the sheet as CSV.";
-    throw new InputError(`The file is a workbook or an archive, not CSV text. ${fix}`);
+    throw fieldError("data", `The file is a workbook or an archive, not CSV text. ${fix}`);
   }
   const declared = markedEncoding(bytes) ?? encoding;
   const text = decodeAs(bytes, declared ?? "utf-8");
   if (text !== undefined) return text;
-  if (declared) throw new InputError(`The file is not valid ${declared} text. Save it again as UTF-8.`);
+  if (declared) throw fieldError("data", `The file is not valid ${declared} text. Save it again as UTF-8.`);
   refuseDamagedUtf8(bytes);
   notes.push("The file is not UTF-8, and was read as Windows-1252. If names look wrong, give its encoding.");
   return decodeBytes(bytes, "windows-1252", notes);
@@ -67,7 +69,7 @@ export function decode(data: string | Uint8Array, encoding: string | undefined, 
   const text = typeof data === "string" ? data : decodeBytes(data, encoding, notes);
   if (text.includes("\0")) {
     const hint = typeof data === "string" ? "Pass the file's bytes, not a string." : "Save it as CSV in UTF-8.";
-    throw new InputError(`The file holds zero bytes, so it is not text in an encoding that is known. ${hint}`);
+    throw fieldError("data", `The file holds zero bytes, so it is not text in an encoding that is known. ${hint}`);
   }
   const body = text.slice(0, text.endsWith("\x1a") ? -1 : undefined).replace(/^\ufeff+/, "");
   return ["\r", "\x85", "\u2028"].some((end) => body.includes(end))

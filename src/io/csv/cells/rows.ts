@@ -1,4 +1,4 @@
-import { show } from "../../../foundation/validation/checks.js";
+import { type DescribedField, show } from "../../../foundation/validation/checks.js";
 import type { Details } from "./details.js";
 import { type DecimalMark, type Numeral, numeralOf, readNumeral, valueOf } from "./numerals.js";
 import { isCurrency } from "./units.js";
@@ -35,6 +35,8 @@ export interface Table {
 /** A column of another table, which has its own decimal mark, titles and line numbers. */
 export interface JoinedColumn {
   readonly name: string;
+  /** Its place among the joins. */
+  readonly join: number;
   readonly table: TitledTable;
   readonly column: number;
   /** That table's row for each of this one's, by line. */
@@ -108,4 +110,21 @@ export function placeOf(table: Pick<Table, "noun" | "header" | "joined">, row: R
   const start = lineOf(table, row).replace(/^./, (letter) => letter.toUpperCase());
   if (column === undefined) return start;
   return `${start}, column ${table.header.cells[column] ? show(table.header.cells[column]) : column + 1}`;
+}
+
+/**
+ * A row or one of its cells, as a field. Rows count from 0, so that the path of a record's cell leads to it. A column is
+ * given by its header, or by its index if it has none. A joined cell has its path among the arguments of `joinTables`.
+ */
+export function cellField(table: Pick<Table, "noun" | "header" | "joined">, row: Row, column?: number): DescribedField {
+  const [name, source] = [placeOf(table, row, column), table.joined?.[column ?? -1]];
+  const match = source?.matches.get(row.line);
+  if (source && match) {
+    const [, ...steps] = cellField(source.table, match, source.column).path;
+    return { name, path: ["joins", source.join, "table", ...steps] };
+  }
+  if (row.line === 0) return { name, path: ["data"] };
+  if (column === undefined) return { name, path: ["data", row.line - 1] };
+  const key = table.noun === "Record" ? (table.header.values?.[column] as string | undefined) : undefined;
+  return { name, path: ["data", row.line - 1, key ?? (table.header.cells[column] || column)] };
 }

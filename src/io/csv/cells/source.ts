@@ -1,5 +1,4 @@
-import { checkOptional, isObject, refuse } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { checkOptional, fieldError, isObject, refuse } from "../../../foundation/validation/checks.js";
 import { checkChoice } from "../../../foundation/validation/keys.js";
 import { decode } from "./decode.js";
 import { detailsOf } from "./details.js";
@@ -77,7 +76,7 @@ function rowOf(given: readonly unknown[], line: number, width: number): Row {
 
 function gridOf(list: readonly unknown[]): Grid {
   const first = list.find((item) => item !== undefined);
-  if (first === undefined) throw new InputError("The data has no rows.");
+  if (first === undefined) throw fieldError("data", "The data has no rows.");
   if (Array.isArray(first)) {
     // A sparse list has holes for its empty rows.
     const lists = Array.from(list, (row = [], i) =>
@@ -108,7 +107,7 @@ export function openSource(data: TableData, encoding: string | undefined, notes:
     return { noun: table.noun, rows: [table.header, ...table.rows], table };
   }
   const text = decode(typeof data === "string" ? data : bytesOf(data, "data", SOURCES), encoding, notes);
-  if (text.trim() === "") throw new InputError("The file is empty.");
+  if (text.trim() === "") throw fieldError("data", "The file is empty.");
   return text;
 }
 

@@ -1,7 +1,7 @@
 import Papa from "papaparse";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError } from "../../../foundation/validation/checks.js";
 import { readNumeral } from "./numerals.js";
-import { clean, placeOf, type Row } from "./rows.js";
+import { cellField, clean, placeOf, type Row } from "./rows.js";
 
 export const DELIMITERS = [",", ";", "\t", "|"];
 
@@ -80,5 +80,9 @@ export function split(text: string, delimiter: string, firstLine = 1): SplitText
 }
 
 export function refuseBrokenQuotes({ broken }: SplitText, header: Row): void {
-  if (broken) throw new InputError(`${placeOf({ noun: "Line", header }, broken.row, broken.column)} ${broken.problem}`);
+  if (broken)
+    throw fieldError(
+      cellField({ noun: "Line", header }, broken.row, broken.column),
+      `${placeOf({ noun: "Line", header }, broken.row, broken.column)} ${broken.problem}`,
+    );
 }

@@ -1,6 +1,5 @@
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
-import { placeOf, type Table } from "../cells/rows.js";
+import { fieldError, show } from "../../../foundation/validation/checks.js";
+import { cellField, placeOf, type Table } from "../cells/rows.js";
 import { spellingOf, wordsOf } from "../cells/words.js";
 import { columnNamed } from "../table/columnNamed.js";
 
@@ -52,12 +51,16 @@ export function findCubeColumns(table: Table, map: CubeColumnMap): CubeColumns {
     const found = wanted ? [columnNamed(table, wanted, `columns.${field}`)] : usualColumns(cells, field);
     if (found.length < 2) return found[0];
     const names = found.map((column) => show(cells[column])).join(" and ");
-    throw new InputError(`${start}: ${names} could each be ${field}. Rename one, or choose with columns.${field}.`);
+    throw fieldError(
+      cellField(table, table.header),
+      `${start}: ${names} could each be ${field}. Rename one, or choose with columns.${field}.`,
+    );
   };
   const [id, date, path, value] = (["id", "date", "path", "value"] as const).map((field) => {
     const column = optional(field);
     if (column !== undefined) return column;
-    throw new InputError(
+    throw fieldError(
+      cellField(table, table.header),
       `${start} has no column for ${field} among ${cells.map(show).join(", ")}. Name it with columns.${field}.`,
     );
   });

@@ -1,11 +1,10 @@
-import { MAX_CUBE_DATES, MAX_CUBE_PATHS, MAX_CUBE_VALUES, SIGNED_MONEY } from "../../../tradingBook/exposure/cube.js";
 import { formatNumber } from "../../../foundation/display/format.js";
-import { obeys, show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError, obeys, show } from "../../../foundation/validation/checks.js";
+import { MAX_CUBE_DATES, MAX_CUBE_PATHS, MAX_CUBE_VALUES, SIGNED_MONEY } from "../../../tradingBook/exposure/cube.js";
 import { findDecimalMark } from "../cells/decimalMark.js";
 import { type DecimalMark, valueOf } from "../cells/numerals.js";
 import { plainNumber } from "../cells/plainNumber.js";
-import { lineOf, numeralIn, placeOf, type Row, type Table } from "../cells/rows.js";
+import { cellField, lineOf, numeralIn, placeOf, type Row, type Table } from "../cells/rows.js";
 import { isCurrency } from "../cells/units.js";
 import type { CubeColumns } from "./columns.js";
 
@@ -47,7 +46,7 @@ export class CubeCells {
   }
 
   refuse(row: Row, problem: string): never {
-    throw new InputError(`${this.placeOf(row)}: ${problem}`);
+    throw fieldError(cellField(this.table, row), `${this.placeOf(row)}: ${problem}`);
   }
 
   add(batch: Table): void {

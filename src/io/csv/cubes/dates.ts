@@ -1,6 +1,5 @@
+import { described, type DescribedField, fieldError, show } from "../../../foundation/validation/checks.js";
 import { checkDate } from "../../../tradingBook/standardCds/dates.js";
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
 
 /** A date, or a time from today. */
 export interface Moment {
@@ -23,7 +22,7 @@ export function isDayFirst(texts: readonly string[]): boolean | undefined {
 }
 
 /** The year, month and day of a date in any usual form. */
-function partsOf(text: string, dayFirst: boolean | undefined, place: () => string): string[] | undefined {
+function partsOf(text: string, dayFirst: boolean | undefined, place: () => DescribedField): string[] | undefined {
   const iso = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(text) ?? /^(\d{4})(\d\d)(\d\d)$/.exec(text);
   if (iso) return iso.slice(1);
   const named = /^(\d\d?)[- ]([a-z]{3})[a-z]*[- ](\d{4})$/i.exec(text.replace(/^([a-z]+) (\d\d?),/i, "$2 $1"));
@@ -31,21 +30,25 @@ function partsOf(text: string, dayFirst: boolean | undefined, place: () => strin
   const [whole, first, separator, second, year] = YEAR_LAST.exec(text) ?? [];
   if (whole !== text) return undefined;
   if (dayFirst === undefined && separator !== ".") {
-    throw new InputError(`${place()}: no date shows whether the day or the month is first. Write them as 2026-08-12.`);
+    throw fieldError(
+      place(),
+      `${place().name}: no date shows whether the day or the month is first. Write them as 2026-08-12.`,
+    );
   }
   return dayFirst === false ? [year, first, second] : [year, second, first];
 }
 
-export function readMoment(cell: string, dayFirst: boolean | undefined, place: () => string): Moment {
+export function readMoment(cell: string, dayFirst: boolean | undefined, place: () => DescribedField): Moment {
   const text = cell.replace(/[T ]0?0:00(:00(\.0+)?)?Z?$/, "");
   const iso = partsOf(text, dayFirst, place)
     ?.map((part) => part.padStart(2, "0"))
     .join("-");
-  if (iso) return { at: checkDate(iso, `${place()}: the date`), inYears: false };
+  if (iso) return { at: checkDate(iso, described(`${place().name}: the date`, place)), inYears: false };
   // No time in years has a thousands separator, so either mark is a decimal one.
   const years = /^\d*[.,]?\d+(e[+-]?\d+)?$/i.test(text) ? Number(text.replace(",", ".")) : NaN;
   if (years <= MOST_YEARS) return { at: years, inYears: true };
-  throw new InputError(
-    `${place()}: ${show(text)} is neither a date such as 2026-08-12 nor a time from 0 to ${MOST_YEARS} years.`,
+  throw fieldError(
+    place(),
+    `${place().name}: ${show(text)} is neither a date such as 2026-08-12 nor a time from 0 to ${MOST_YEARS} years.`,
   );
 }

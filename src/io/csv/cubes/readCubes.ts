@@ -1,10 +1,10 @@
-import type { ValueCube } from "../../../tradingBook/exposure/cube.js";
-import { checkDate } from "../../../tradingBook/standardCds/dates.js";
 import { formatNumber } from "../../../foundation/display/format.js";
 import { displayed } from "../../../foundation/display/hooks.js";
-import { checkId, checkOptional, show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
-import { checkKeys } from "../../../foundation/validation/keys.js";
+import { checkId, checkOptional, fieldError, show } from "../../../foundation/validation/checks.js";
+import { checkKeys, checkKeysOf } from "../../../foundation/validation/keys.js";
+import type { ValueCube } from "../../../tradingBook/exposure/cube.js";
+import { checkDate } from "../../../tradingBook/standardCds/dates.js";
+import { cellField } from "../cells/rows.js";
 import { checkTextOptions, type TableData, TEXT_KEYS, type TextOptions } from "../cells/source.js";
 import { readBatches } from "../table/batches.js";
 import { CUBE_FIELDS, type CubeColumnMap, cubeHeaderScore, findCubeColumns } from "./columns.js";
@@ -51,7 +51,10 @@ function cubesOf(
   const { today, later, times } = timelineOf(cells, valuationDay, notes);
   const paths = pathsOf(cells, later);
   const refuse = (id: string, date: CubeDate, problem: string): never => {
-    throw new InputError(`The id ${show(id)}, on the date ${show(date.row.cells[cells.columns.date])}, ${problem}`);
+    throw fieldError(
+      cellField(cells.table, date.row),
+      `The id ${show(id)}, on the date ${show(date.row.cells[cells.columns.date])}, ${problem}`,
+    );
   };
   const unnamed = cells.paths.get("") ?? -1;
   for (const [id, { values }] of cells.ids) {
@@ -118,7 +121,7 @@ function cubesOf(
 export function readCubes(data: TableData, options: ReadCubesOptions = {}): CubesFile {
   checkKeys(options, ["columns", "valuationDate", "discounted", ...TEXT_KEYS], "readCubes", { today: "valuationDate" });
   const { columns: map = {}, valuationDate, delimiter, decimal } = options;
-  checkKeys(map, CUBE_FIELDS, "columns");
+  checkKeysOf(map, CUBE_FIELDS, "columns");
   for (const field of CUBE_FIELDS) checkId(map[field] ?? field, `columns.${field}`);
   const valuationDay = valuationDate === undefined ? undefined : checkDate(valuationDate, "valuationDate");
   checkOptional(options.discounted, "boolean", "discounted");
@@ -134,7 +137,7 @@ export function readCubes(data: TableData, options: ReadCubesOptions = {}): Cube
   for (const batch of readBatches(data, options, search, notes)) {
     (cells ??= new CubeCells(batch, findCubeColumns(batch, map), decimal)).add(batch);
   }
-  if (!cells?.ids.size) throw new InputError("The file has no rows at depth 0, where ORE writes the values.");
+  if (!cells?.ids.size) throw fieldError("data", "The file has no rows at depth 0, where ORE writes the values.");
   if (cells.deeperRows > 0) {
     const others = "ORE keeps other figures there, such as close-out values and cash flows";
     notes.push(`The rows at a depth above 0, ${formatNumber(cells.deeperRows)} in all, were not read. ${others}.`);

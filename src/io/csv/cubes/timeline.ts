@@ -1,6 +1,5 @@
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
-import { lineOf } from "../cells/rows.js";
+import { described, fieldError, show } from "../../../foundation/validation/checks.js";
+import { cellField, lineOf } from "../cells/rows.js";
 import type { CubeCells, CubeDate } from "./cubeCells.js";
 import { isDayFirst, readMoment } from "./dates.js";
 
@@ -31,7 +30,9 @@ export function timelineOf(cells: CubeCells, valuationDay: number | undefined, n
   const dayFirst = isDayFirst(listed.map(({ row }) => row.cells[columns.date]));
   const dates = listed.map((date) => ({
     ...date,
-    ...readMoment(date.row.cells[columns.date], dayFirst, () => cells.placeOf(date.row)),
+    ...readMoment(date.row.cells[columns.date], dayFirst, () =>
+      described(cells.placeOf(date.row), cellField(table, date.row, columns.date)),
+    ),
   }));
   if (!indexed) dates.sort((a, b) => a.at - b.at);
   const [first] = dates;
@@ -56,7 +57,7 @@ export function timelineOf(cells: CubeCells, valuationDay: number | undefined, n
     notes.push(`The numbers under ${show(heading)} were read as years from today.`);
   }
   if (first.inYears && valuationDay !== undefined)
-    throw new InputError("valuationDate must be left out when the table has times in years.");
+    throw fieldError("valuationDate", "valuationDate must be left out when the table has times in years.");
   const origin = first.inYears ? 0 : (valuationDay ?? first.at);
   if (first.at < origin) cells.refuse(first.row, "the date is before valuationDate.");
   if (indexed && cells.dates.has("0") !== (first.at === origin)) {

@@ -1,7 +1,8 @@
 import { formatNumber } from "../../../foundation/display/format.js";
 import { displayed } from "../../../foundation/display/hooks.js";
-import { isList, refuse, show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError, isList, refuse, show } from "../../../foundation/validation/checks.js";
+import type { InputPath } from "../../../foundation/validation/errors.js";
+import { entryOf, relocated } from "../../../foundation/validation/paths.js";
 import { headerScore } from "../book/headers.js";
 import {
   countNumerals,
@@ -41,7 +42,8 @@ function openTable(
     rows = rows.filter((row) => row.cells[column] === text || isNumber(row));
     if (rows.length > 0) continue;
     const some = [...new Set(table.rows.map(({ cells }) => cells[column]))].slice(0, 10).map(show).join(", ");
-    throw new InputError(
+    throw fieldError(
+      entryOf("where", header),
       `No row is left with ${show(text)} under ${show(header)}. The column has values such as ${some}.`,
     );
   }
@@ -53,19 +55,20 @@ function sharedHeader(book: TitledTable, table: TitledTable): string {
   const shared = table.header.cells.filter((name) => name !== "" && own.has(spellingOf(name)));
   if (shared.length === 1) return shared[0];
   const found = shared.length > 0 ? `the headers ${shared.map(show).join(", ")}` : "no header";
-  throw new InputError(`It shares ${found} with the book. Name the key with on.`);
+  throw fieldError("on", `It shares ${found} with the book. Name the key with on.`);
+}
+
+/** A table that is read alone is called `data`. This puts a path into it at `table`, and that of an option at `options`. */
+function moveTo(table: InputPath, options: InputPath): (path: InputPath) => InputPath {
+  return (path) => (path[0] === "data" ? [...table, ...path.slice(1)] : [...options, ...path]);
 }
 
 /** What `read` gives, with the table's name on its notes and on a refusal. */
-function inTable<T>(name: string, notes: string[], read: (notes: string[]) => T): T {
+function inTable<T>(name: string, table: InputPath, k: number, notes: string[], read: (notes: string[]) => T): T {
   const own: string[] = [];
-  try {
-    const result = read(own);
-    notes.push(...own.map((note) => `In ${name}: ${note}`));
-    return result;
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(`In ${name}: ${error.message}`) : error;
-  }
+  const result = relocated(moveTo(table, ["joins", k]), () => read(own), `In ${name}: `);
+  notes.push(...own.map((note) => `In ${name}: ${note}`));
+  return result;
 }
 
 function widened(book: TitledTable, names: readonly string[], added: readonly JoinedColumn[]): TitledTable {
@@ -99,11 +102,12 @@ function widened(book: TitledTable, names: readonly string[], added: readonly Jo
 function joinOne(
   book: TitledTable,
   join: TableJoin,
-  name: string,
+  k: number,
   given: [string, string][],
   notes: string[],
 ): TitledTable {
-  const { table, pairs, key, taken } = inTable(name, notes, (own) => {
+  const name = join.name ?? `table ${k + 1}`;
+  const { table, pairs, key, taken } = inTable(name, ["joins", k, "table"], k, notes, (own) => {
     const expected = given.length > 0 ? given.map(([, header]) => header) : book.header.cells.filter(Boolean);
     const table = openTable(join.table, join, [...expected, ...(join.columns ?? [])], own);
     const pairs = given.length > 0 ? given : [sharedHeader(book, table)].map((header) => [header, header]);
@@ -111,10 +115,12 @@ function joinOne(
     const all = [...table.header.cells.keys()].filter((column) => table.header.cells[column] && !key.includes(column));
     return { table, pairs, key, taken: join.columns?.map((header) => columnNamed(table, header, "columns")) ?? all };
   });
-  const bookKey = inTable("the book", notes, () => pairs.map(([header]) => columnNamed(book, header, "on")));
+  const bookKey = inTable("the book", ["book"], k, notes, () =>
+    pairs.map(([header]) => columnNamed(book, header, "on")),
+  );
   const matches = matchRows(
     { table: book, key: bookKey },
-    { table, key, name, taken, keep: join.unmatched === "keep" },
+    { table, key, name, join: k, taken, keep: join.unmatched === "keep" },
     notes,
   );
   const own = book.header.cells.map(spellingOf);
@@ -126,7 +132,7 @@ function joinOne(
       (matches.get(line)?.cells[column] ?? cells[twin]) !== cells[twin];
     if (twin >= 0 && !book.rows.some(differs)) continue;
     names.push(twin < 0 ? header : `${name}.${header}`);
-    added.push({ name, table, column, matches });
+    added.push({ name, join: k, table, column, matches });
     if (twin >= 0)
       notes.push(`The column ${show(header)} of ${name} differs from the book's, and is called ${show(names.at(-1))}.`);
   }
@@ -147,17 +153,13 @@ function joinOne(
  * ```
  */
 export function joinTables(book: TableData, joins: readonly TableJoin[], options: JoinTablesOptions = {}): JoinedTable {
-  checkTableOptions(options, "joinTables");
+  checkTableOptions(options);
   if (!isList(joins)) refuse("joins", "a list of { table, on }", joins);
   const keys = Array.from(joins, (join, k) => checkJoin(join, `joins[${k}]`));
   const notes: string[] = [];
-  let table = openTable(
-    book,
-    options,
-    keys.flat().map(([header]) => header),
-    notes,
-  );
-  keys.forEach((pairs, k) => (table = joinOne(table, joins[k], joins[k].name ?? `table ${k + 1}`, pairs, notes)));
+  const headers = keys.flat().map(([header]) => header);
+  let table = relocated(moveTo(["book"], []), () => openTable(book, options, headers, notes));
+  keys.forEach((pairs, k) => (table = joinOne(table, joins[k], k, pairs, notes)));
   const { header, rows } = table;
   const summary = `JoinedTable (${formatNumber(rows.length)} rows; ${header.cells.join(", ")})`;
   return displayed(asSource(table, notes), () => [summary, ...notes].join("\n"));

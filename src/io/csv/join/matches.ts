@@ -1,6 +1,5 @@
 import { formatNumber } from "../../../foundation/display/format.js";
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError, show } from "../../../foundation/validation/checks.js";
 import { lineOf, type Row, type Table } from "../cells/rows.js";
 import { spellingOf } from "../cells/words.js";
 
@@ -47,7 +46,12 @@ function listed(side: KeyedTable, groups: readonly Row[][]): string {
  */
 export function matchRows(
   book: KeyedTable,
-  other: KeyedTable & { readonly name: string; readonly taken: readonly number[]; readonly keep: boolean },
+  other: KeyedTable & {
+    readonly name: string;
+    readonly join: number;
+    readonly taken: readonly number[];
+    readonly keep: boolean;
+  },
   notes: string[],
 ): Map<number, Row> {
   const { name, taken, keep } = other;
@@ -73,11 +77,18 @@ export function matchRows(
 
   if (conflicting.length > 0) {
     const fix = "Keep one row for each key, choose among them with where, or add a column to on.";
-    throw new InputError(`In ${name}, rows with the same key differ: ${listed(other, conflicting)}. ${fix}`);
+    throw fieldError(
+      `joins[${other.join}].table[${conflicting[0][1].line - 1}]`,
+      `In ${name}, rows with the same key differ: ${listed(other, conflicting)}. ${fix}`,
+    );
   }
   if (missing.length > 0) {
     const problem = `The book has keys that are not in ${name}: ${listed(book, missing)}.`;
-    if (!keep) throw new InputError(`${problem} Add them, or give unmatched: "keep" to leave their cells empty.`);
+    if (!keep)
+      throw fieldError(
+        `book[${missing[0][0].line - 1}]`,
+        `${problem} Add them, or give unmatched: "keep" to leave their cells empty.`,
+      );
     notes.push(`${problem} Their cells from it are empty.`);
   }
   if (respelt.length > 0)

@@ -3,12 +3,13 @@ import {
   checkIds,
   checkList,
   checkObject,
+  described,
   isList,
   isObject,
   refuse,
-  show,
 } from "../../../foundation/validation/checks.js";
-import { checkChoice, checkKeys } from "../../../foundation/validation/keys.js";
+import { checkChoice, checkKeysOf } from "../../../foundation/validation/keys.js";
+import { entryOf, within } from "../../../foundation/validation/paths.js";
 import type { Cell } from "../cells/rows.js";
 import { checkTextOptions, type TableData, TEXT_KEYS, type TextOptions } from "../cells/source.js";
 
@@ -35,14 +36,16 @@ export interface TableJoin extends JoinTablesOptions {
   readonly unmatched?: "refuse" | "keep";
 }
 
-export function checkTableOptions(options: JoinTablesOptions, field: string, otherKeys: string[] = []): void {
-  checkKeys(options, [...otherKeys, "where", ...TEXT_KEYS], field, { key: "on", by: "on", data: "table" });
-  checkTextOptions(options);
+/** `field` is the label of a join. The options of the book itself have none. */
+export function checkTableOptions(options: JoinTablesOptions, field = "", otherKeys: string[] = []): void {
+  const [name, synonyms] = [field || "joinTables", { key: "on", by: "on", data: "table" }];
+  checkKeysOf(options, [...otherKeys, "where", ...TEXT_KEYS], described(name, field), synonyms);
+  within(field, () => checkTextOptions(options));
   if (options.where === undefined) return;
-  checkObject(options.where, `${field}.where`);
+  checkObject(options.where, described(`${name}.where`, field, "where"));
   for (const [header, value] of Object.entries(options.where)) {
     if (typeof value === "object" && value !== null && !(value instanceof Date))
-      refuse(`${field}.where[${show(header)}]`, "one value", value);
+      refuse(described(entryOf(`${name}.where`, header), field, "where", header), "one value", value);
   }
 }
 

@@ -1,9 +1,8 @@
 import { sum } from "../../../foundation/numerics/vectors.js";
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
-import { hasNumber, lineOf, placeOf, roughValueIn, type Row } from "../cells/rows.js";
-import { whatIsTotalled } from "../totals/totalWords.js";
+import { described, type DescribedField, fieldError, show } from "../../../foundation/validation/checks.js";
+import { cellField, hasNumber, lineOf, placeOf, roughValueIn, type Row } from "../cells/rows.js";
 import { spellingOf } from "../cells/words.js";
+import { whatIsTotalled } from "../totals/totalWords.js";
 import type { Layout } from "./layout.js";
 
 export interface Labelled {
@@ -50,12 +49,12 @@ function withoutRemarks(layout: Layout, notes: string[]): Layout {
   return withoutRemarks({ ...layout, columns: columns.slice(0, -1) }, notes);
 }
 
-function checkDistinct(labels: readonly string[], place: (k: number) => string): void {
+function checkDistinct(labels: readonly string[], place: (k: number) => DescribedField): void {
   const seen = new Set<string>();
   labels.forEach((label, k) => {
-    if (label === "") throw new InputError(`${place(k)} has no label, though others have.`);
+    if (label === "") throw fieldError(place(k), `${place(k).name} has no label, though others have.`);
     if (seen.has(label))
-      throw new InputError(`${place(k)} repeats the label ${show(label)}. Keep one matrix to a file.`);
+      throw fieldError(place(k), `${place(k).name} repeats the label ${show(label)}. Keep one matrix to a file.`);
     seen.add(label);
   });
 }
@@ -66,8 +65,15 @@ export function labelsOf(whole: Layout, notes: string[]): Labelled {
   const { header, labelColumn } = layout;
   const down = labelColumn === undefined ? undefined : layout.rows.map(({ cells }) => cells[labelColumn] ?? "");
   const across = header.cells.length === 0 ? undefined : layout.columns.map((column) => header.cells[column] ?? "");
-  if (down) checkDistinct(down, (k) => placeOf(layout, layout.rows[k]));
-  if (across) checkDistinct(across, (k) => `Column ${layout.columns[k] + 1} of ${lineOf(layout, header)}`);
+  if (down) checkDistinct(down, (k) => cellField(layout, layout.rows[k]));
+  if (across)
+    checkDistinct(across, (k) =>
+      described(
+        `Column ${layout.columns[k] + 1} of ${lineOf(layout, header)}`,
+        cellField(layout, header),
+        layout.columns[k],
+      ),
+    );
 
   const square = layout.rows.length === layout.columns.length;
   const numbered = (list: readonly unknown[], side: string): string[] => {

@@ -1,8 +1,7 @@
 import { extent } from "../../../foundation/numerics/vectors.js";
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError, show } from "../../../foundation/validation/checks.js";
 import { isDash } from "../cells/numerals.js";
-import { countNumerals, lineOf, hasNumber, placeOf, type Row, type Table } from "../cells/rows.js";
+import { cellField, countNumerals, hasNumber, lineOf, placeOf, type Row, type Table } from "../cells/rows.js";
 import type { Grid } from "../cells/source.js";
 import { spellingOf } from "../cells/words.js";
 import { withoutDeviations } from "./deviations.js";
@@ -49,7 +48,7 @@ function longestRun(rows: readonly Row[], counts: readonly number[]): [from: num
       if (run.numbers > best.numbers) best = run;
     } else if (words > 1) run = { from: -1, to: 0, numbers: 0 };
   });
-  if (best.numbers === 0) throw new InputError("The data has no row of numbers, so it holds no matrix.");
+  if (best.numbers === 0) throw fieldError("data", "The data has no row of numbers, so it holds no matrix.");
   return [best.from, best.to];
 }
 
@@ -150,7 +149,8 @@ export function findLayout(grid: Grid, delimiter: string | undefined, notes: str
     const place = placeOf({ noun, header }, row);
     if (countNumerals(row) > 1 || (countNumerals(row) > 0 && isNamed(row))) {
       const start = lineOf({ noun }, body[0]);
-      throw new InputError(
+      throw fieldError(
+        cellField({ noun, header }, row),
         `${place} has numbers, but is not in the matrix that starts on ${start}. Keep one to a file.`,
       );
     }

@@ -1,6 +1,5 @@
 import { isTable } from "../../../foundation/display/table.js";
-import { isList, isObject } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError, isList, isObject } from "../../../foundation/validation/checks.js";
 
 /** One row of a result, by column. `null` is a figure that is absent or unbounded. */
 export type ResultRow = Record<string, string | number | null>;
@@ -29,7 +28,7 @@ function cellOf(value: unknown): string | number | null {
 /** Each estimate, number and text inside a value, with the path to it. */
 function leavesOf(value: unknown, path: string, depth = 0): [path: string, leaf: unknown][] {
   if (typeof value !== "object" || value === null || isEstimate(value) || value instanceof Date) return [[path, value]];
-  if (depth > 8) throw new InputError(`${path} is nested too deeply to be part of a table.`);
+  if (depth > 8) throw fieldError("result", `${path} is nested too deeply to be part of a table.`);
   if (isList(value)) return Array.from(value).flatMap((item, i) => leavesOf(item, `${path}[${i}]`, depth + 1));
   return Object.entries(value).flatMap(([key, item]) =>
     item === undefined ? [] : leavesOf(item, path ? `${path}.${key}` : key, depth + 1),

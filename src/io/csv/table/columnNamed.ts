@@ -1,5 +1,4 @@
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError, show } from "../../../foundation/validation/checks.js";
 import { suggest } from "../../../foundation/validation/keys.js";
 import { placeOf, type Table } from "../cells/rows.js";
 import { spellingOf } from "../cells/words.js";
@@ -16,14 +15,18 @@ export function columnsNamed(headers: readonly string[], wanted: string): number
 export function refuseAbsent(table: Table, wanted: string, option: string): never {
   const { cells } = table.header;
   const hint = suggest(wanted.trim(), cells) || `It has ${cells.map(show).join(", ")}.`;
-  throw new InputError(`${placeOf(table, table.header)} has no column ${show(wanted)}, which ${option} names. ${hint}`);
+  throw fieldError(
+    option,
+    `${placeOf(table, table.header)} has no column ${show(wanted)}, which ${option} names. ${hint}`,
+  );
 }
 
 /** The one column with the header that an option gives. */
 export function columnNamed(table: Table, wanted: string, option: string): number {
   const found = columnsNamed(table.header.cells, wanted);
   if (found.length < 2) return found[0] ?? refuseAbsent(table, wanted, option);
-  throw new InputError(
+  throw fieldError(
+    option,
     `${placeOf(table, table.header)} has ${found.length} columns ${show(wanted)}, which ${option} names. Rename one.`,
   );
 }

@@ -1,6 +1,14 @@
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
-import { countNumerals, isFilled, lineOf, placeOf, type Row, type Table, type TitledTable } from "../cells/rows.js";
+import { fieldError, show } from "../../../foundation/validation/checks.js";
+import {
+  cellField,
+  countNumerals,
+  isFilled,
+  lineOf,
+  placeOf,
+  type Row,
+  type Table,
+  type TitledTable,
+} from "../cells/rows.js";
 import type { Grid } from "../cells/source.js";
 import { DELIMITERS, refuseBrokenQuotes, split } from "../cells/split.js";
 import { type Score, withWholeHeader } from "./twoRowHeader.js";
@@ -21,7 +29,7 @@ function refuseHeadless(
   expected: string,
   hint = "Add one, or name the columns with the columns option.",
 ): never {
-  throw new InputError(`${first}, and no header ${expected} follows. ${hint}`);
+  throw fieldError("data", `${first}, and no header ${expected} follows. ${hint}`);
 }
 
 /** The header is the early line that, under some delimiter, scores best. */
@@ -61,7 +69,7 @@ function tableOfText(text: string, { delimiter: given, score, expected }: Header
 }
 
 function tableOfGrid({ noun, rows }: Grid, { score, expected }: HeaderSearch): TitledTable {
-  if (rows.length === 0) throw new InputError("The data is empty.");
+  if (rows.length === 0) throw fieldError("data", "The data is empty.");
   const scores = noun === "Record" ? [1] : rows.slice(0, HEADER_LINES).map(({ cells }) => score(cells));
   const index = scores.indexOf(Math.max(...scores));
   if (scores[index] === 0)
@@ -71,7 +79,10 @@ function tableOfGrid({ noun, rows }: Grid, { score, expected }: HeaderSearch): T
 
 function refuseSecondTable(table: Table, first: Row, second: Row): never {
   const fix = "Keep one table to a file, under one header.";
-  throw new InputError(`${placeOf(table, second)} is a second header, after that on ${lineOf(table, first)}. ${fix}`);
+  throw fieldError(
+    cellField(table, second),
+    `${placeOf(table, second)} is a second header, after that on ${lineOf(table, first)}. ${fix}`,
+  );
 }
 
 /** Whether a cell has a digit and no letter. Figures mostly stand on the right, so the search starts there. */
@@ -87,7 +98,10 @@ function checkAlone(table: TitledTable, score: Score, notes: string[]): void {
     const next = titles[i + 1];
     if (next && isHeader(row) && countNumerals(next) > 0) refuseSecondTable(table, row, header);
     if (row.cells.length !== rows[0].cells.length || countNumerals(row) < 3) return;
-    throw new InputError(`${placeOf(table, row)} looks like data, but the header is on ${lineOf(table, header)}.`);
+    throw fieldError(
+      cellField(table, row),
+      `${placeOf(table, row)} looks like data, but the header is on ${lineOf(table, header)}.`,
+    );
   });
   const heads = (row?: Row): boolean =>
     row !== undefined && countNumerals(row) === 0 && row.cells.filter(Boolean).length > 1 && score(row.cells) > 0;
@@ -111,11 +125,12 @@ export function checkWidths(table: Table): void {
     const { length } = row.cells;
     if (length === width && (padded || length <= header.cells.length)) continue;
     const counts = `the row has ${length} cell${length > 1 ? "s" : ""}, but the header has ${width}`;
-    if (length < width) throw new InputError(`${placeOf(table, row, length)} is missing: ${counts}.`);
+    if (length < width)
+      throw fieldError(cellField(table, row, length), `${placeOf(table, row, length)} is missing: ${counts}.`);
     const spills = row.cells.some((cell, column) => column >= width && cell !== "");
     if (!spills && (padded || length <= header.cells.length)) continue;
     const hint = delimiter ? `Put quotes round any cell that holds ${show(delimiter)}.` : "Give it one, or clear it.";
-    throw new InputError(`${placeOf(table, row, width)} has no header: ${counts}. ${hint}`);
+    throw fieldError(cellField(table, row, width), `${placeOf(table, row, width)} has no header: ${counts}. ${hint}`);
   }
 }
 
@@ -128,7 +143,7 @@ export function readTable(source: string | Grid, search: HeaderSearch, notes: st
     score,
   );
   if (table.rows.length === 0) {
-    throw new InputError(`The file has a header on ${lineOf(table, table.header)}, but no rows below it.`);
+    throw fieldError("data", `The file has a header on ${lineOf(table, table.header)}, but no rows below it.`);
   }
   checkAlone(table, score, notes);
   checkWidths(table);

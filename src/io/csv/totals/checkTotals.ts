@@ -1,17 +1,16 @@
 import { dot, extent, sum } from "../../../foundation/numerics/vectors.js";
-import { show } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
-import { cellsIn, placeOf, roughValueIn, type Table } from "../cells/rows.js";
+import { fieldError, show } from "../../../foundation/validation/checks.js";
 import type { Columns } from "../book/columns.js";
+import { cellField, cellsIn, placeOf, roughValueIn, type Table } from "../cells/rows.js";
 import { type LabelHint, labelHints } from "./labelHints.js";
 import {
-  POSSIBLE,
+  CERTAIN,
   decimalScale,
   type Finding,
-  sumTest,
-  type SumTest,
-  CERTAIN,
+  POSSIBLE,
   RunningSum,
+  type SumTest,
+  sumTest,
   unlabelledTotals,
   UNLIKELY,
 } from "./sums.js";
@@ -111,6 +110,9 @@ export function checkTotals(table: Table, found: Columns, amounts: readonly numb
     count > 1 ? `is the sum of ${count} other rows` : count ? "repeats the row beside it" : "matches no sum";
   const start = `${place}${together ? ", with the rows beyond it," : ""} ${match}${label ? `, ${count ? "and" : "but"} is labelled ${show(label)}` : ""}.`;
   if (certainty === CERTAIN)
-    throw new InputError(`${start} Delete the rows of totals. If it is a loan, use totals: "keep".`);
+    throw fieldError(
+      cellField(table, table.rows[index], found.get("ead")),
+      `${start} Delete the rows of totals. If it is a loan, use totals: "keep".`,
+    );
   notes.push(`${start} It was read as a loan. If it is a total, delete it.`);
 }

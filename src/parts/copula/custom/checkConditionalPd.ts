@@ -2,8 +2,7 @@ import { streamOf } from "../../../foundation/blocks/simulation.js";
 import { integrate, lobattoRule } from "../../../foundation/numerics/calculus/quadrature.js";
 import { normalDensity } from "../../../foundation/numerics/special/normal.js";
 import { dot, spaced, tabulate } from "../../../foundation/numerics/vectors.js";
-import { refuse } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { described, fieldError, refuse } from "../../../foundation/validation/checks.js";
 import type { FactorModel } from "../factorModel.js";
 import { callText, type CustomDependence, customPd } from "./conditionalPd.js";
 
@@ -62,7 +61,7 @@ function checkMean(custom: CustomDependence, size: number, name: number, pd: num
   const found = size === 1 ? meanOverOne(given, pd, true) : meanOverSeveral(given, size, 65_536);
   if (misses(found, 6))
     refuse(
-      `The mean of ${callText(pd, "factors", custom.rows[name])} over the factors`,
+      described(`The mean of ${callText(pd, "factors", custom.rows[name])} over the factors`, "copula.conditionalPd"),
       `the PD, ${Number(pd.toPrecision(12))}`,
       Number(found[0].toPrecision(4)),
     );
@@ -87,7 +86,7 @@ function checkRise(
     const k = values.findIndex((value, j) => value < values[j - 1] * (1 - 1e-6) - 1e-12);
     if (k < 0) continue;
     const [before, after] = [k - 1, k].map((j) => `${callText(pds[j], factors, custom.rows[name])} is ${values[j]}`);
-    throw new InputError(`conditionalPd must rise with the PD, but ${before}, and ${after}.`);
+    throw fieldError("copula.conditionalPd", `conditionalPd must rise with the PD, but ${before}, and ${after}.`);
   }
 }
 
@@ -114,7 +113,8 @@ export function withCheckedPds(model: FactorModel, pdsOf: (name: number) => read
     const apart = first === name ? undefined : probes.find((factors) => Math.abs(gapAt(factors)) > 1e-10);
     if (apart) {
       const calls = [first, name].map((each) => callText(most, apart, custom.rows[each]));
-      throw new InputError(
+      throw fieldError(
+        "copula.conditionalPd",
         `${calls.join(" and ")} differ, but their rows are of one borrower, which has one latent value.`,
       );
     }

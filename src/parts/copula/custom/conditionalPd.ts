@@ -1,5 +1,5 @@
 import { findRoot } from "../../../foundation/numerics/calculus/roots.js";
-import { FRACTION, refuse } from "../../../foundation/validation/checks.js";
+import { described, FRACTION, refuse } from "../../../foundation/validation/checks.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
 import type { FactorCopula } from "../dependence.js";
 
@@ -30,7 +30,11 @@ export function customPd(
   const row = rows[name];
   const value = row < 0 ? conditionalPd(1 - pd, factors, ~row) : conditionalPd(pd, factors, row);
   if (typeof value !== "number" || !(value >= 0 && value <= 1))
-    refuse(callText(row < 0 ? 1 - pd : pd, factors, row < 0 ? ~row : row), FRACTION.description, value);
+    refuse(
+      described(callText(row < 0 ? 1 - pd : pd, factors, row < 0 ? ~row : row), "copula.conditionalPd"),
+      FRACTION.description,
+      value,
+    );
   return row < 0 ? 1 - value : value;
 }
 

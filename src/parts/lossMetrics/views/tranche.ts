@@ -1,5 +1,4 @@
-import { checkNumber, MONEY, refuse } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { checkNumber, fieldError, MONEY, refuse } from "../../../foundation/validation/checks.js";
 import type { TrancheEnds } from "../distribution.js";
 import { justAbove } from "./view.js";
 
@@ -20,5 +19,5 @@ export function trancheLoss({ attachment, detachment }: TrancheEnds, loss: numbe
 export function refuseTranche(losses: unknown): void {
   if ((losses as { tranche?: unknown } | undefined)?.tranche === undefined) return;
   const fix = "Pass the distribution that was given to trancheLosses.";
-  throw new InputError(`losses is a tranche's, but must be the whole book's. ${fix}`);
+  throw fieldError("losses", `losses is a tranche's, but must be the whole book's. ${fix}`);
 }

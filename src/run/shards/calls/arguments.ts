@@ -1,4 +1,4 @@
-import { InputError } from "../../../foundation/validation/errors.js";
+import { type Field, fieldError, nameOf } from "../../../foundation/validation/checks.js";
 
 type Fields = Record<string, unknown>;
 
@@ -19,9 +19,10 @@ function keysOf(value: object): string[] {
   return keys;
 }
 
-export function refuseFunction(field: string): never {
-  throw new InputError(
-    `${field} is a function, which cannot be sent to another thread or machine. Make the call without a pool or a job.`,
+export function refuseFunction(field: Field): never {
+  throw fieldError(
+    field,
+    `${nameOf(field)} is a function, which cannot be sent to another thread or machine. Make the call without a pool or a job.`,
   );
 }
 
@@ -39,7 +40,7 @@ export function portableArguments(args: readonly unknown[]): unknown[] {
   const copyOf = (value: unknown): unknown => {
     if (typeof value === "function") {
       const steps = path.slice(1).map((key) => (typeof key === "number" ? `[${key}]` : `.${key}`));
-      refuseFunction(steps.join("").replace(/^\./, "") || "An argument");
+      refuseFunction({ name: steps.join("").replace(/^\./, "") || "An argument", path: path.slice(1) });
     }
     if (Array.isArray(value)) {
       const list: unknown[] = [];

@@ -24,7 +24,7 @@ export function callOf(name: string, given: readonly unknown[]): Call {
   let call: Omit<Call, "args"> = {};
   const args = given.map((argument, k) => {
     if (!hasFields(argument)) return argument;
-    checkRow(argument, ["signal"], `${name}(options)`);
+    checkRow(argument, ["signal"], { name: `${name}(options)`, path: [] });
     if (!("signal" in argument || "onProgress" in argument)) return argument;
     const { signal, ...options } = argument;
     if (signal !== undefined) call = { ...call, signal: signal as AbortSignal };

@@ -1,5 +1,5 @@
 import { checkNumber, checkOptional, refuse, type Rule } from "../../../foundation/validation/checks.js";
-import { checkKeys } from "../../../foundation/validation/keys.js";
+import { checkKeysOf } from "../../../foundation/validation/keys.js";
 import type { CashFlow } from "../terms/contract.js";
 import type { Market } from "../terms/market.js";
 import { Schedule } from "../terms/schedule.js";
@@ -143,7 +143,7 @@ class CustomFlows implements PathFlows {
         (key = "") =>
         () =>
           `${field}.cashFlows(...)[${i}]${key}`;
-      checkKeys(flow, ["time", "amount", "protection"], place());
+      checkKeysOf(flow, ["time", "amount", "protection"], place());
       checkNumber(flow.time, this.inTerm, place(".time"));
       checkNumber(flow.amount, AMOUNT, place(".amount"));
       checkOptional(flow.protection, "boolean", place(".protection"));

@@ -1,6 +1,6 @@
 import { adaptiveFactorRule } from "../../../engine/convolution/adaptiveFactorRule.js";
 import { remembered, tabulate } from "../../../foundation/numerics/vectors.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError } from "../../../foundation/validation/checks.js";
 import { withCheckedPds } from "../../../parts/copula/custom/checkConditionalPd.js";
 import { type CustomDependence, customPd } from "../../../parts/copula/custom/conditionalPd.js";
 import type { FactorModel } from "../../../parts/copula/factorModel.js";
@@ -14,7 +14,8 @@ const NUDGE = 1e-4;
 const JUMP = 0.01;
 
 export function refuseJumps(): never {
-  throw new InputError(
+  throw fieldError(
+    "copula.conditionalPd",
     "conditionalPd jumps as the PD rises, so quadrature cannot say which name triggers a basket of unlike recoveries. Use simulateContractPrice.",
   );
 }

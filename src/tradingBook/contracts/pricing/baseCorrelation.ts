@@ -2,7 +2,7 @@ import { formatNumber } from "../../../foundation/display/format.js";
 import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
 import { extent } from "../../../foundation/numerics/vectors.js";
 import { checkLength, checkNumbers, FRACTION, refuse } from "../../../foundation/validation/checks.js";
-import { checkKeys } from "../../../foundation/validation/keys.js";
+import { checkKeysOf } from "../../../foundation/validation/keys.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
 import type { PoolLegs } from "../pool/poolPricer.js";
 
@@ -18,7 +18,7 @@ export interface BaseCorrelation {
 }
 
 export function checkBaseCorrelation(curve: BaseCorrelation, field: string): BaseCorrelation {
-  checkKeys(curve, ["detachments", "correlations"], field);
+  checkKeysOf(curve, ["detachments", "correlations"], field);
   const [detachments, correlations] = (["detachments", "correlations"] as const).map((key) =>
     Array.from(checkNumbers(curve[key], FRACTION, `${field}.${key}`)),
   );

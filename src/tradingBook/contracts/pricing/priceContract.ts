@@ -1,6 +1,5 @@
 import { Progress } from "../../../foundation/blocks/progress.js";
-import { checkOptional, refuse } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { checkOptional, fieldError, refuse } from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
 import { checkAnyCopula } from "../../../parts/copula/copula.js";
 import { type FactorModel, factorModel } from "../../../parts/copula/factorModel.js";
@@ -55,13 +54,14 @@ export function checkValuation(options: PriceContractOptions | BaseCorrelationPr
   const { contract, names, discount, copula, baseCorrelation } = options as PriceContractOptions &
     Partial<BaseCorrelationPriceOptions>;
   if (copula !== undefined && baseCorrelation !== undefined)
-    throw new InputError(`${caller} takes copula or baseCorrelation, but was given both.`);
+    throw fieldError("baseCorrelation", `${caller} takes copula or baseCorrelation, but was given both.`);
   const { market, find } =
     baseCorrelation === undefined
       ? checkMarket({ names, discount, copula }, checkAnyCopula)
       : checkCurves({ names, discount });
   const terms = termsOf(contract, "contract", market, find);
-  if (terms.kind === "custom") throw new InputError("A custom contract has no closed form. Use simulateContractPrice.");
+  if (terms.kind === "custom")
+    throw fieldError("contract", "A custom contract has no closed form. Use simulateContractPrice.");
   if (baseCorrelation === undefined) return { terms, market };
   const curve = checkBaseCorrelation(baseCorrelation, "baseCorrelation");
   if (contract.kind !== "tranche")

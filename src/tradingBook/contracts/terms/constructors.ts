@@ -12,8 +12,8 @@ import {
   refuse,
   wholeNumber,
 } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
 import { checkKeys, suggest } from "../../../foundation/validation/keys.js";
+import { within } from "../../../foundation/validation/paths.js";
 import { FREQUENCY, MATURITY } from "../../../parts/curves/times.js";
 import type {
   CdsOptions,
@@ -191,9 +191,5 @@ export function checkContract(contract: Contract, field: string): Contract {
   if (!Object.hasOwn(makers, contract?.kind))
     refuse(field, "the result of cds, tranche, nthToDefault or customContract", contract);
   const { kind, ...options } = contract;
-  try {
-    return (makers[kind] as (options: object) => Contract)(options);
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(`In ${field}: ${error.message}`) : error;
-  }
+  return within(field, () => (makers[kind] as (options: object) => Contract)(options), `In ${field}: `);
 }

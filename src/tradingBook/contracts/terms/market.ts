@@ -3,11 +3,11 @@ import {
   checkList,
   checkNumber,
   checkObject,
+  fieldError,
   FRACTION,
   rowField,
   show,
 } from "../../../foundation/validation/checks.js";
-import { InputError } from "../../../foundation/validation/errors.js";
 import { suggest } from "../../../foundation/validation/keys.js";
 import type { WithOwnFields } from "../../../foundation/validation/types.js";
 import { refuseBorrowers } from "../../../parts/copula/borrowers.js";
@@ -61,7 +61,8 @@ export function checkMarket(
   for (let i = 0; i < size; i++) {
     checkObject(names[i], `names[${i}]`);
     const id = checkId(names[i].id, `names[${i}].id`);
-    if (rows.has(id)) throw new InputError(`names[${i}].id repeats ${show(id)}, the id of names[${rows.get(id)}].`);
+    if (rows.has(id))
+      throw fieldError(`names[${i}].id`, `names[${i}].id repeats ${show(id)}, the id of names[${rows.get(id)}].`);
     rows.set(id, i);
     curveOf[i] = curves.add(names[i].curve, () => rowField("names", i, id, "curve"));
     recovery[i] = checkNumber(names[i].recovery, FRACTION, () => rowField("names", i, id, "recovery"));
@@ -69,7 +70,7 @@ export function checkMarket(
   const find: NameFinder = (id, field) => {
     const row = rows.get(checkId(id, field));
     if (row === undefined)
-      throw new InputError(`${field} is ${show(id)}, which is not among names. ${suggest(id, rows.keys())}`.trim());
+      throw fieldError(field, `${field} is ${show(id)}, which is not among names. ${suggest(id, rows.keys())}`.trim());
     return row;
   };
   const market = {

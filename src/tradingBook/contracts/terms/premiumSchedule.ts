@@ -1,5 +1,5 @@
 import { checkList, checkNumber, refuse, type Rule } from "../../../foundation/validation/checks.js";
-import { checkKeys } from "../../../foundation/validation/keys.js";
+import { checkKeysOf } from "../../../foundation/validation/keys.js";
 import type { PremiumSchedule } from "./contract.js";
 
 /** As for a maturity. */
@@ -11,14 +11,14 @@ function years(least: number, most: number, why = ""): Rule {
 
 /** A validated copy, with every default filled in. */
 export function checkSchedule(schedule: PremiumSchedule, maturity: number): PremiumSchedule {
-  checkKeys(schedule, ["periods", "start", "extraAccrual"], "schedule");
+  checkKeysOf(schedule, ["periods", "start", "extraAccrual"], "schedule");
   const { start = 0, extraAccrual = 0 } = schedule;
   checkNumber(start, years(-100, 0), "schedule.start");
   checkNumber(extraAccrual, years(0, 0.1), "schedule.extraAccrual");
   let opening = start;
   const periods = Array.from(checkList(schedule.periods, "schedule.periods", 36_500), (period, j) => {
     const field = `schedule.periods[${j}]`;
-    checkKeys(period, ["end", "accrual", "payment"], field);
+    checkKeysOf(period, ["end", "accrual", "payment"], field);
     const { end, accrual, payment = end } = period;
     const rising = years(Math.max(0, opening) + SHORTEST, maturity, ": after the period before, and by the maturity");
     checkNumber(end, rising, `${field}.end`);

@@ -1,5 +1,5 @@
 import { streamOf } from "../../../foundation/blocks/simulation.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError } from "../../../foundation/validation/checks.js";
 import { accountsOf, widthShare } from "../accounting/accounts.js";
 import { batchMerger } from "../accounting/figure.js";
 import { closeOutChance, pnlPaths } from "../paths.js";
@@ -47,7 +47,8 @@ function enoughContinuations(plan: PnlPlan): number {
   while (share > 2 * AIM && 8 * continuations < MOST) share = pilotShare(plan, (continuations *= 4));
   const wanted = continuations * Math.max(1, share / AIM) ** 1.5;
   if (wanted > 4 * MOST && "matrix" in plan.market.copula)
-    throw new InputError(
+    throw fieldError(
+      "bounds",
       'bounds "tight" cannot be reached on this full matrix. Give copula sectors, weights or loadings.',
     );
   return Math.min(MOST, 2 ** Math.round(Math.log2(wanted)));

@@ -1,7 +1,7 @@
 import type { PiecewiseRate } from "../../../foundation/numerics/calculus/piecewiseRate.js";
 import { studentQuantile } from "../../../foundation/numerics/special/student.js";
 import { dot, listAt, listBy, norm, pick, tabulate, unit } from "../../../foundation/numerics/vectors.js";
-import { InputError } from "../../../foundation/validation/errors.js";
+import { fieldError } from "../../../foundation/validation/checks.js";
 import { addDirection, type FactorModel, sharpnessOf } from "../../../parts/copula/factorModel.js";
 import { NameCohorts } from "../../contracts/pool/nameCohorts.js";
 import type { Market } from "../../contracts/terms/market.js";
@@ -46,7 +46,8 @@ export function observedModel(market: Market, model: FactorModel, names: Int32Ar
     }
     if (norm(rest) > 1e-7) basis.push(unit(rest));
     if (basis.length > MAX_COORDINATES)
-      throw new InputError(
+      throw fieldError(
+        "copula",
         `The names of one netting set depend on more than ${MAX_COORDINATES} factors, which is too many to value its close-out on. Use fewer, or Turnbull's bounds.`,
       );
   }

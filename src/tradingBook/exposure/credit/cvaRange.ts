@@ -2,8 +2,8 @@ import { formatNumber } from "../../../foundation/display/format.js";
 import { displayedAsTable, type Rows } from "../../../foundation/display/table.js";
 import { greatestProfit } from "../../../foundation/numerics/linear/transport.js";
 import { dot, sum } from "../../../foundation/numerics/vectors.js";
-import { InputError } from "../../../foundation/validation/errors.js";
 import { allocateFloats } from "../../../foundation/validation/allocate.js";
+import { fieldError } from "../../../foundation/validation/checks.js";
 import { estimate, estimateWriter } from "../../../parts/lossMetrics/estimate.js";
 import { pathCount } from "../cube.js";
 import { FEWEST_PATHS } from "../fewPaths.js";
@@ -33,7 +33,7 @@ export function extremesOf(
   const [paths, dates] = [cube.values.length, cube.times.length];
   if (dates > MAX_DATES || paths * dates > MAX_VALUES) {
     const limits = `The range of CVA takes at most ${MAX_DATES} dates and ${MAX_VALUES} values`;
-    throw new InputError(`cube has ${paths} paths and ${dates} dates. ${limits}.`);
+    throw fieldError("cube", `cube has ${paths} paths and ${dates} dates. ${limits}.`);
   }
   // Each path is a unit of supply, and each date demands the paths that default in its step.
   const pds = stepProbabilities(counterparty, cube.times);

@@ -3,6 +3,7 @@ import { tabulate } from "../../../foundation/numerics/vectors.js";
 import {
   checkNumber,
   checkOptional,
+  described,
   FRACTION,
   isObject,
   MONEY,
@@ -62,7 +63,11 @@ export function checkCubeTerms(options: CvaRangeOptions, caller: string, more: r
     refuse("discount", "left out for a discounted cube, whose values are already in today's money", discount);
   const forwards = forwardsOf(checkDiscount(discount === undefined ? 0 : discount));
   const factors = cube.times.map((time) =>
-    checkNumber(Math.exp(-forwards.integral(time)), MONEY, `The discount factor at time ${time}`),
+    checkNumber(
+      Math.exp(-forwards.integral(time)),
+      MONEY,
+      described(`The discount factor at time ${time}`, "discount"),
+    ),
   );
   const basis = pathCount(cube) + (cube.discounted || discount !== undefined ? "" : ", with no discounting");
   return { cube, counterparty, factors, basis };
