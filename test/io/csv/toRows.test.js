@@ -6,7 +6,9 @@ import { lumpyBook } from "../../../docs/examples/books.js";
 import { EVERY_SIMULATION } from "../../everySimulation.js";
 import { expectRefusal, range } from "../../support.js";
 
-const resultOf = (name) => obligor[name](Object.fromEntries(EVERY_SIMULATION)[name]());
+const optionsOf = (name) => Object.fromEntries(EVERY_SIMULATION)[name]();
+const resultOf = (name) => obligor[name](optionsOf(name));
+const groupings = { sector: range(60, (i) => i % 3), country: range(60, (i) => i % 4) };
 const partsOf = ({ value, standardError, interval: [low, high] }) => ({ value, standardError, low, high });
 
 test.each([
@@ -27,6 +29,36 @@ test.each([
     () => resultOf("riskContributions"),
     53,
     (r) => ({ kind: "group", id: "2", valueAtRiskHigh: r.groups[2].valueAtRisk.interval[1] }),
+  ],
+  [
+    "contributions with groupings",
+    () =>
+      obligor.exactContributions({ ...optionsOf("exactContributions"), groups: range(60, (i) => i % 2), groupings }),
+    60 + 2 + 3 + 4,
+    (r) => ({
+      kind: "group",
+      grouping: "country",
+      id: "1",
+      economicCapital: r.groupings.country[1].economicCapital.value,
+    }),
+  ],
+  [
+    "sensitivities",
+    () => obligor.riskSensitivities({ ...optionsOf("exactContributions"), groupings }),
+    60 + 3 + 4,
+    (r) => ({ kind: "group", grouping: "sector", id: "2", pd: r.groupings.sector[2].pd.value, pdStandardError: 0 }),
+  ],
+  [
+    "a change",
+    () => resultOf("explainChange"),
+    9,
+    (r) => ({ measure: "causes.pd", level: r.level, ...partsOf(r.causes.pd) }),
+  ],
+  [
+    "deals",
+    () => resultOf("compareDeals"),
+    optionsOf("compareDeals").deals.length,
+    (r) => ({ expectedShortfall: r[1].expectedShortfall.value }),
   ],
   [
     "seasoned defaults",
@@ -106,6 +138,20 @@ test.each([
   const { data } = Papa.parse(toCsv(result), { header: true, skipEmptyLines: true });
   const asText = (row) => Object.fromEntries(Object.entries(row).map(([name, cell]) => [name, String(cell ?? "")]));
   expect(data).toEqual(rows.map(asText));
+});
+
+test("the contributions' newer columns come after their first ones", () => {
+  const columnsOf = (more) =>
+    Object.keys(toRows(obligor.exactContributions({ ...optionsOf("exactContributions"), ...more }))[0]);
+  const figures = ["expectedShortfall", "valueAtRisk", "expectedLoss", "economicCapital"];
+  const columns = [
+    "kind",
+    "level",
+    "id",
+    ...figures.flatMap((name) => ["", "StandardError", "Low", "High"].map((part) => name + part)),
+  ];
+  expect(columnsOf({})).toEqual(columns);
+  expect(columnsOf({ groupings })).toEqual([...columns, "grouping"]);
 });
 
 test("P&L bounds have rows for the book and for each counterparty", () => {

@@ -66,11 +66,23 @@ const lossSummary: Shape = ({ levels, ...rest }) => {
   return [...down(rest, { level: null }), ...tails];
 };
 
-const contributions: Shape = ({ obligors, groups = [], level }) => {
+/** Contributions, or sensitivities. The column `grouping` comes last, and only if there are groupings. */
+const byObligor: Shape = ({ obligors, groups = [], groupings = {}, level }) => {
   if (!Array.isArray(obligors) || !Array.isArray(groups) || typeof level !== "number") return undefined;
-  const rowsOf = (list: Data[], kind: string): ResultRow[] => list.map((row) => across({ kind, level, ...row }));
-  return [...rowsOf(obligors as Data[], "obligor"), ...rowsOf(groups as Data[], "group")];
+  const rowsOf = (list: Data[], kind: string, grouping?: string): ResultRow[] =>
+    list.map((row) => across({ kind, level, ...row, grouping }));
+  return [
+    ...rowsOf(obligors as Data[], "obligor"),
+    ...rowsOf(groups as Data[], "group"),
+    ...Object.entries(groupings as Record<string, Data[]>).flatMap(([name, list]) => rowsOf(list, "group", name)),
+  ];
 };
+
+/** In the order of a waterfall. */
+const explainedChange: Shape = ({ level, before, causes, after, change }) =>
+  isObject(causes) && isEstimate(before) && isEstimate(change)
+    ? down({ before, causes, after, change }, { level: cellOf(level) })
+    : undefined;
 
 const seasonedDefaults: Shape = ({ times, ...rest }) => {
   if (!Array.isArray(times) || !Array.isArray(rest.cumulativeDefaultRate)) return undefined;
@@ -155,7 +167,8 @@ const figures: Shape = (result) => {
 /** The first that fits is used. A result that the general rule lays out badly gets a shape before it. */
 export const SHAPES: readonly Shape[] = [
   lossSummary,
-  contributions,
+  byObligor,
+  explainedChange,
   seasonedDefaults,
   expectedCreditLoss,
   pnlBounds,
