@@ -3,7 +3,7 @@ import { panelRule } from "../../foundation/numerics/calculus/quadrature.js";
 import { findRoot } from "../../foundation/numerics/calculus/roots.js";
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
-import { remembered, sum } from "../../foundation/numerics/vectors.js";
+import { norm, remembered, sum } from "../../foundation/numerics/vectors.js";
 import { inside } from "../../foundation/random/variates.js";
 import { Z95 } from "../../parts/lossMetrics/estimate.js";
 import { MOST_THRESHOLD } from "./countLikelihood.js";
@@ -61,6 +61,19 @@ function correlationInterval(surface: Surface, excesses: readonly number[]): Int
   return [end(-1), end(1)];
 }
 
+/** The greatest correlation that a likelihood-ratio test does not reject. `edges` rise, and the peak is among them. */
+function restrictedEnd({ heightAt, peak, parameterAt, step }: Profile, edges: readonly number[]): number {
+  const beyond = (excess: number): number => peak.value - heightAt(excess) - (Z95 * Z95) / 2;
+  const k = edges.findLastIndex((excess) => beyond(excess) <= 0);
+  return k + 1 === edges.length ? 1 : parameterAt(findRoot(beyond, edges[k], edges[k + 1], 1e-5 * step));
+}
+
+/** 0 for equal periods, rising to 1 where Kish's effective number of them is half their number or less. */
+function imbalance(noises: Float64Array): number {
+  const weights = noises.map((noise) => 1 / noise);
+  return Math.max(0, Math.min(1, 2 - (2 * (sum(weights) / norm(weights)) ** 2) / weights.length));
+}
+
 /** The central 95% of the threshold's posterior. At each node, the signed root of the likelihood ratio is standard normal. */
 function pdInterval({ likelihood }: Surface, nodes: readonly Node[], start: number, step: number): Interval {
   const scoreAt = remembered((threshold) => {
@@ -87,6 +100,9 @@ function pdInterval({ likelihood }: Surface, nodes: readonly Node[], start: numb
  * 95% intervals for the PD and the correlation. One period that dwarfs the rest fits its own rate exactly, and so gives
  * the profile likelihood a spike at a correlation of 0, whatever the truth. The restricted likelihood, in which the
  * threshold is integrated out, has none. The PD's interval averages over it, with Jeffreys' prior on the odds.
+ *
+ * A few large periods that agree by chance pull the correlation's upper end down, though the small ones allow more. So the
+ * less equal the periods are, the further that end is raised toward the restricted likelihood's own.
  */
 export function intervalsOf(
   surface: Surface,
@@ -118,8 +134,10 @@ export function intervalsOf(
   );
   const total = sum(masses);
   const nodes = rule.nodes.map((excess, k) => ({ excess, best: bestThreshold(excess), mass: masses[k] / total }));
+  const [low, high] = correlationInterval(surface, rule.nodes);
+  const wider = Math.max(0, restrictedEnd({ ...surface, heightAt, peak }, edges) - high);
   return {
     pd: pdInterval(surface, nodes, threshold, thresholdStep),
-    correlation: correlationInterval(surface, rule.nodes),
+    correlation: [low, high + imbalance(noises) * wider],
   };
 }

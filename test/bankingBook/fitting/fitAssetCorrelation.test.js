@@ -103,8 +103,11 @@ test.each([
     ).toBeGreaterThanOrEqual(0.9);
 });
 
-// It covers 88.5% at a correlation of 0.1, as the docs say.
-test.todo("the correlation's interval covers for two large periods among three small ones");
+test("the correlation's interval covers for two large periods among three small ones", { tags: "long" }, () => {
+  const [rng, truth] = [createRng(2), { obligors: [100, 100, 100, 100_000, 100_000], pd: 0.02, correlation: 0.1 }];
+  const fits = range(200, () => fitAssetCorrelation(defaultHistory(truth, rng)).correlation);
+  expect(coverage(fits, 0.1)).toBeGreaterThanOrEqual(0.92);
+});
 
 test.each([0.005, 0.2])(
   "the intervals cover from four periods at a correlation of %d",
