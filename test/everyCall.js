@@ -16,6 +16,13 @@ const transitions = obligor.transitionMatrix({
   ],
 });
 
+const index = {
+  pool: portfolio.map(({ id }) => ({ id, notional: 1 })),
+  names: portfolio.map(({ id }) => ({ id, curve: obligor.flatHazard(0.02), recovery: 0.4 })),
+  maturity: 5,
+  discount: 0.03,
+};
+
 /** The arguments of each function that a pool runs whole. */
 export const EVERY_CALL = Object.entries({
   asrfExpectedShortfall: [{ ...book, level: 0.99 }],
@@ -24,15 +31,8 @@ export const EVERY_CALL = Object.entries({
   bootstrapDefaultCurve: [{ maturities: [3, 5], spreads: [0.006, 0.009], recovery: 0.4, discount: 0.02 }],
   priceContract: [pricingOf(trancheCase({ attachment: 0.05, detachment: 0.1 }))],
   contractSensitivities: [pricingOf(trancheCase({ attachment: 0.05, detachment: 0.1 }))],
-  impliedCorrelations: [
-    {
-      quotes: [{ attachment: 0, detachment: 0.1, spread: 0.05, upfront: 0.2 }],
-      pool: portfolio.map(({ id }) => ({ id, notional: 1 })),
-      names: portfolio.map(({ id }) => ({ id, curve: obligor.flatHazard(0.02), recovery: 0.4 })),
-      maturity: 5,
-      discount: 0.03,
-    },
-  ],
+  impliedCorrelations: [{ ...index, quotes: [{ attachment: 0, detachment: 0.1, spread: 0.05, upfront: 0.2 }] }],
+  scaleCurvesToIndex: [{ ...index, quote: { spread: 0.01 } }],
   nearestCorrelation: [range(5, (i) => range(5, (j) => (i === j ? 1 : 0.9 * Math.cos(i * j + i + j))))],
   creditRiskPlusLosses: [{ portfolio, weights: portfolio.map(() => ({ all: 0.8 })), sectorVariances: { all: 0.25 } }],
   cva: [{ ...nettingSet, wrongWay: 0.5 }],

@@ -1,4 +1,5 @@
 import type { BookCohorts } from "../../engine/book/cohorts.js";
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { bivariateNormal } from "../../foundation/numerics/special/bivariateNormal.js";
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
@@ -66,10 +67,12 @@ export function asrfValueAtRisk(options: AsrfOptions): number {
  * asrfExpectedShortfall({ portfolio: [{ pd: 0.01, ead: 1000, lgd: 1 }], copula, level: 0.999 }); // 181.4
  * ```
  */
-export function asrfExpectedShortfall(options: AsrfOptions): number {
-  checkKeys(options, ["portfolio", "copula", "level", "lgdModel"], "asrfExpectedShortfall");
+export function asrfExpectedShortfall(options: AsrfOptions & ProgressOptions): number {
+  checkKeys(options, ["portfolio", "copula", "level", "lgdModel", "onProgress"], "asrfExpectedShortfall");
   const { book, cohorts, z } = stressedBook(options, "asrfExpectedShortfall");
   const { count, amount, pd, slope } = cohorts;
   const jointly = (k: number): number => bivariateNormal(normalQuantile(pd[k]), z, slope[k] / Math.hypot(1, slope[k]));
-  return book.sure + sum(tabulate(count.length, (k) => count[k] * amount[k] * jointly(k))) / (1 - options.level);
+  const progress = new Progress(count.length, options.onProgress);
+  const inTail = progress.counting((k: number) => count[k] * amount[k] * jointly(k));
+  return progress.finish(book.sure + sum(tabulate(count.length, inTail)) / (1 - options.level));
 }

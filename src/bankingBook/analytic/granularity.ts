@@ -1,7 +1,9 @@
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { formatLevel } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
 import { fieldError } from "../../foundation/validation/checks.js";
+import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
@@ -17,7 +19,7 @@ import { type AsrfOptions, smoothLoss, type StressedBook, stressedBook } from ".
 import { exactLosses } from "./exactLosses.js";
 
 /** The options of {@link granularityAdjustment}. */
-export interface GranularityAdjustmentOptions extends AsrfOptions {
+export interface GranularityAdjustmentOptions extends AsrfOptions, ProgressOptions {
   /** The same book's loss distribution, from any model. The default is that of {@link exactLosses}. */
   readonly losses?: LossDistribution | Numbers;
 }
@@ -78,12 +80,13 @@ function firstOrderOf({ book, cohorts, z }: StressedBook): number {
  * ```
  */
 export function granularityAdjustment(options: GranularityAdjustmentOptions): GranularityAdjustment {
-  checkKeys(options, ["portfolio", "copula", "lgdModel", "level", "losses"], "granularityAdjustment");
+  checkKeys(options, ["portfolio", "copula", "lgdModel", "level", "losses", "onProgress"], "granularityAdjustment");
   refuseTranche(options.losses);
+  const progress = new Progress(1, options.onProgress);
   const given = options.lgdModel === undefined ? undefined : checkBook(options);
   if (given) withIndependentLgd(given, "granularityAdjustment", "asrfValueAtRisk and importanceSampleLosses");
   const stressed = stressedBook({ ...options, lgdModel: undefined }, "granularityAdjustment");
-  const { portfolio, copula, level, losses = exactLosses({ portfolio, copula }) } = options;
+  const { portfolio, copula, level, losses = exactLosses({ portfolio, copula, onProgress: progress.reach }) } = options;
   const replay = (losses as SampledLosses | null)?.replay as Replay | undefined;
   const downturn = replay?.lgdModel === "frye-jacobs";
   if (downturn && !given?.downturn)
@@ -102,7 +105,7 @@ export function granularityAdjustment(options: GranularityAdjustmentOptions): Gr
     adjustment: rescale(lumpy, 1, -smooth),
     ...(Number.isFinite(firstOrder) && { firstOrder }),
   };
-  return displayedAsTable(result, `Name concentration at ${formatLevel(level)}`, () =>
+  return displayedAsTable(progress.finish(result), `Name concentration at ${formatLevel(level)}`, () =>
     estimateRows("Measure", [
       ["VaR", lumpy],
       ["ASRF VaR", estimate(smooth)],

@@ -2,6 +2,7 @@ import { betaCells, betaRange, type Cells, shapesOf } from "../../engine/convolu
 import { commonUnit } from "../../engine/convolution/grid.js";
 import { snapped } from "../../engine/convolution/lattice.js";
 import { checked, type GridLosses, gridLosses } from "../../engine/convolution/refinement.js";
+import { Progress } from "../../foundation/blocks/progress.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { fourierSize } from "../../foundation/numerics/fourier.js";
 import { dot, extent, pick, sum } from "../../foundation/numerics/vectors.js";
@@ -31,6 +32,7 @@ class GriddedBook {
   constructor(
     private readonly sectors: readonly Sector[],
     private readonly severity: Severity,
+    private readonly onSector: () => void,
   ) {
     this.mean = severityMoments(severity).mean;
   }
@@ -81,7 +83,10 @@ class GriddedBook {
       for (let k = 0; k < mass.length; k++) add(points, low + k, intensity * mass[k], intensity * above[k]);
       if (steps !== undefined) points[size - 1] += intensity * Math.max(0, 1 - sum(mass));
     };
-    const mass = probabilitiesOf(this.sectors, size, lay, steps !== undefined).subarray(0, (steps ?? size) + 1);
+    const mass = probabilitiesOf(this.sectors, size, lay, steps !== undefined, this.onSector).subarray(
+      0,
+      (steps ?? size) + 1,
+    );
     // A bad year has a few times the defaults of an average one.
     const variance = splits > 0 ? ((1 + 3 * splits) * unit * unit) / 6 : 0;
     return gridLosses(
@@ -149,13 +154,15 @@ export function creditRiskPlusLosses(options: CreditRiskPlusOptions<Partial<Fact
   const { copula } = (options ?? {}) as { copula?: unknown };
   if (copula !== undefined)
     refuse("copula", "left out of creditRiskPlusLosses", copula, "It takes weights in its place, and no lgdModel.");
-  checkKeys(options, ["portfolio", "weights", "sectorVariances", "lossUnit"], "creditRiskPlusLosses");
+  checkKeys(options, ["portfolio", "weights", "sectorVariances", "lossUnit", "onProgress"], "creditRiskPlusLosses");
   const { lossUnit } = options;
   if (lossUnit !== undefined) checkNumber(lossUnit, POSITIVE, "lossUnit");
   const holdings = checkPortfolio(options.portfolio);
   const [sectors, { severity, pd }] = [checkSectors(options, holdings), holdings];
-  if (sectors.length === 0) return discreteLosses({ losses: [0], probabilities: [1] });
-  const book = new GriddedBook(sectors, severity);
+  // Most books need one grid or two.
+  const progress = new Progress(2 * sectors.length, options.onProgress);
+  if (sectors.length === 0) return progress.finish(discreteLosses({ losses: [0], probabilities: [1] }));
+  const book = new GriddedBook(sectors, severity, progress.step);
   const amounts = severity.fixed.filter((loss, row) => loss * pd[row] > 0);
   const lattice = severity.random.length === 0 ? commonUnit(amounts, extent(amounts)[1] / MOST_POINTS) : undefined;
   const found = lossUnit === undefined ? onFineGrid(book, lattice) : onBands(book, lossUnit);
@@ -175,5 +182,5 @@ export function creditRiskPlusLosses(options: CreditRiskPlusOptions<Partial<Fact
     notes.push(
       `An obligor can default more than once in this model, and the loss exceeds the whole book with probability ${formatNumber(beyond, 2)}.`,
     );
-  return distribution({ ...result, ...(notes.length > 0 && { notes }) });
+  return progress.finish(distribution({ ...result, ...(notes.length > 0 && { notes }) }));
 }

@@ -1,3 +1,4 @@
+import type { ProgressOptions } from "../../foundation/blocks/progress.js";
 import {
   checkLength,
   checkNumber,
@@ -18,7 +19,7 @@ import type { Obligor } from "../../parts/severity/obligor.js";
 import type { Holdings } from "../portfolio/book.js";
 
 /** The options of {@link creditRiskPlusLosses}. */
-export interface CreditRiskPlusOptions<Weights = FactorWeights> {
+export interface CreditRiskPlusOptions<Weights = FactorWeights> extends ProgressOptions {
   /** From 1 to 10,000,000 obligors, with fixed exposures. Each PD is the mean of a Poisson number of defaults. */
   readonly portfolio: readonly WithOwnFields<Obligor>[];
   /** For each row, the share of its PD that each sector moves. What they leave of 1 is its own risk. */

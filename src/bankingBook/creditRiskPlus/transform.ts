@@ -41,7 +41,8 @@ export function probabilitiesOf(
   sectors: readonly Sector[],
   size: number,
   lay: (points: Float64Array, row: number, intensity: number) => void,
-  damped = false,
+  damped: boolean,
+  onSector: () => void,
 ): Float64Array {
   const damping = damped ? tabulate(size, (k) => DAMPING ** (k / size)) : undefined;
   const [logs, points] = [new Float64Array(size + 2), new Float64Array(size)];
@@ -59,6 +60,7 @@ export function probabilitiesOf(
       logs[k + 1] += variance > 0 ? Math.atan2(y, 1 + x) / variance : imaginary;
     }
     while (live > 0 && logs[live - 2] < logs[0] - 50) live -= 2;
+    onSector();
   }
   const transform = new Float64Array(size + 2);
   for (let k = 0; k < live; k += 2) {

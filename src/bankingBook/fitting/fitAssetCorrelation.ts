@@ -1,3 +1,4 @@
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { findPeak } from "../../foundation/numerics/calculus/peak.js";
 import { normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
@@ -20,7 +21,7 @@ import { highestPeak, profileEstimate } from "./profile.js";
 import { meanReach } from "./smallSample.js";
 
 /** The options of {@link fitAssetCorrelation}. */
-export interface FitAssetCorrelationOptions {
+export interface FitAssetCorrelationOptions extends ProgressOptions {
   /** How many obligors of one grade there were at the start of each period: up to 10,000 periods, all equally long. */
   readonly obligors: Numbers;
   /** How many of those defaulted in it. */
@@ -40,6 +41,8 @@ export interface AssetCorrelationFit {
 const COUNT = /* @__PURE__ */ wholeNumber(0, 1e9);
 /** The search ends at a correlation of 0.9999. */
 const MOST_ODDS = 1e4;
+/** About how often a fit finds the likelihood. */
+const EVALUATIONS = 1000;
 const THRESHOLDS = [-MOST_THRESHOLD, MOST_THRESHOLD] as const;
 
 function unidentified(reason: string): never {
@@ -75,10 +78,11 @@ function checkPeriods({ obligors, defaults }: FitAssetCorrelationOptions): Perio
  * ```
  */
 export function fitAssetCorrelation(options: FitAssetCorrelationOptions): AssetCorrelationFit {
-  checkKeys(options, ["obligors", "defaults"], "fitAssetCorrelation");
+  checkKeys(options, ["obligors", "defaults", "onProgress"], "fitAssetCorrelation");
   const periods = checkPeriods(options);
   const count = periods.length;
-  const ofOdds = countLikelihood(periods);
+  const progress = new Progress(EVALUATIONS, options.onProgress);
+  const ofOdds = progress.counting(countLikelihood(periods));
 
   // A period's default rate, as a normal score, has a variance of about `noise` plus the odds of the correlation. The
   // search is over the log of that sum, the `excess`, in which the likelihood is near a parabola at any size.
@@ -113,7 +117,8 @@ export function fitAssetCorrelation(options: FitAssetCorrelationOptions): AssetC
     intervals.pd,
     meanReach(count),
   );
-  return displayedAsTable({ pd, correlation, logLikelihood: peak.value }, `Fit to ${count} periods of defaults`, () =>
+  const fit = progress.finish({ pd, correlation, logLikelihood: peak.value });
+  return displayedAsTable(fit, `Fit to ${count} periods of defaults`, () =>
     estimateRows("Parameter", [
       ["PD", pd],
       ["Asset correlation", correlation],

@@ -1,3 +1,4 @@
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { findRoot } from "../../foundation/numerics/calculus/roots.js";
@@ -23,7 +24,7 @@ import { type EquityHistory, impliedAssets } from "./impliedAssets.js";
 import { deviationRatios, meanReach } from "./smallSample.js";
 
 /** The options of {@link fitMerton}. */
-export interface FitMertonOptions {
+export interface FitMertonOptions extends ProgressOptions {
   /** The market value of all the equity on evenly spaced dates, oldest first, in money: from 3 to 100,000 of them. */
   readonly equity: Numbers;
   /** The face value of the debt, in the same money: one figure, or one for each date. */
@@ -116,14 +117,17 @@ function rootsOf(equation: (logVolatility: number) => number, { equity, riskFree
  * ```
  */
 export function fitMerton(options: FitMertonOptions): MertonFit {
-  checkKeys(options, ["equity", "debt", "rate", "horizon", "step", "method"], "fitMerton", { dt: "step" });
+  checkKeys(options, ["equity", "debt", "rate", "horizon", "step", "method", "onProgress"], "fitMerton", {
+    dt: "step",
+  });
   const { method = "likelihood" } = options;
   checkChoice(method, ["likelihood", "iterative"], "method");
   const history = checkHistory(options);
   const { debt, horizon, step } = history;
   const count = debt.length - 1;
 
-  const assetsAt = (logVolatility: number) => impliedAssets(history, Math.exp(logVolatility));
+  const progress = new Progress(25, options.onProgress);
+  const assetsAt = progress.counting((logVolatility: number) => impliedAssets(history, Math.exp(logVolatility)));
   const equation = (x: number): number => (method === "likelihood" ? assetsAt(x).score : assetsAt(x).varianceRatio - 1);
   const fits = rootsOf(equation, history).map((root) => ({ root, ...assetsAt(root) }));
   if (fits.length === 0) {
@@ -158,7 +162,7 @@ export function fitMerton(options: FitMertonOptions): MertonFit {
   });
   const pd = normalCdf(-distanceToDefault);
   return displayedAsTable(
-    { volatility, drift, assetValues: Array.from(values), distanceToDefault, pd },
+    progress.finish({ volatility, drift, assetValues: Array.from(values), distanceToDefault, pd }),
     `Fit to ${count + 1} equity values`,
     () =>
       estimateRows("Parameter", [

@@ -46,7 +46,11 @@ function meanOverFactor(
  * LGD is the PD s of a safer name, so two borrowers covary as two such names do. Within a borrower, the mean product of
  * two rows' losses is the mean of s s' / q, with q that of the riskier row.
  */
-export function downturnVariance({ pd, severity, copula }: Book, lgd: Float64Array): number {
+export function downturnVariance(
+  { pd, severity, copula }: Book,
+  lgd: Float64Array,
+  report: (fraction: number) => void,
+): number {
   const model = factorModel(copula, pd.length);
   const [safer, moments] = [pd.map((p, i) => p * lgd[i]), severityMoments(severity)];
   const [threshold, saferThreshold] = [pd, safer].map((p) => toThresholds(p.slice(), undefined));
@@ -62,8 +66,9 @@ export function downturnVariance({ pd, severity, copula }: Book, lgd: Float64Arr
   };
 
   const { first, place } = classifyRows([pd, lgd, model.loading]);
-  const squaredLgd = first.map((i) =>
+  const squaredLgd = first.map((i, k) =>
     meanGiven([i], (scoreOf) => {
+      report((0.8 * k) / first.length);
       const [mean, q] = given(i, scoreOf);
       return q * mean * mean;
     }),
@@ -90,5 +95,6 @@ export function downturnVariance({ pd, severity, copula }: Book, lgd: Float64Arr
       return total;
     });
   });
-  return defaultSumVariance({ ...model, borrower: undefined }, safer, exposure) + sum(own) + sum(shared);
+  const rest = (fraction: number): void => report(0.8 + 0.2 * fraction);
+  return defaultSumVariance({ ...model, borrower: undefined }, safer, exposure, rest) + sum(own) + sum(shared);
 }

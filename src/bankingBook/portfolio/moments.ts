@@ -1,3 +1,4 @@
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { dot, sum } from "../../foundation/numerics/vectors.js";
 import { refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
@@ -46,13 +47,14 @@ export function exactExpectedLoss(options: Omit<PathOptions, "copula"> & Partial
  * exactUnexpectedLoss({ portfolio, copula: gaussianCopula({ correlation: 0.2 }) }); // 5
  * ```
  */
-export function exactUnexpectedLoss(options: DownturnOptions): number {
-  checkKeys(options, ["portfolio", "copula", "lgdModel"], "exactUnexpectedLoss");
-  const book = checkBook(options);
+export function exactUnexpectedLoss(options: DownturnOptions & ProgressOptions): number {
+  checkKeys(options, ["portfolio", "copula", "lgdModel", "onProgress"], "exactUnexpectedLoss");
+  const [book, progress] = [checkBook(options), new Progress(1, options.onProgress)];
   if (book.downturn && book.copula.kind === "gaussian" && lgdMoves(book))
-    return Math.sqrt(Math.max(0, downturnVariance(book, book.downturn)));
+    return progress.finish(Math.sqrt(Math.max(0, downturnVariance(book, book.downturn, progress.reach))));
   const instead = "unexpectedLoss(simulateLosses(...))";
   const { pd, severity, copula } = withIndependentLgd(book, "Under a Student t copula, exactUnexpectedLoss", instead);
   const { mean, variance } = severityMoments(severity);
-  return Math.sqrt(Math.max(0, dot(pd, variance) + defaultSumVariance(factorModel(copula, pd.length), pd, mean)));
+  const ofDefaults = defaultSumVariance(factorModel(copula, pd.length), pd, mean, progress.reach);
+  return progress.finish(Math.sqrt(Math.max(0, dot(pd, variance) + ofDefaults)));
 }

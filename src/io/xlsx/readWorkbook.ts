@@ -1,11 +1,12 @@
-import type { Cell } from "../csv/cells/rows.js";
-import { bytesOf } from "../csv/cells/source.js";
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { checkList, refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import type { Cell } from "../csv/cells/rows.js";
+import { bytesOf } from "../csv/cells/source.js";
 import { openSheets } from "./sheets.js";
 
 /** The options of {@link readWorkbook}. */
-export interface ReadWorkbookOptions {
+export interface ReadWorkbookOptions extends ProgressOptions {
   /** The names of the sheets to return, so that an error cell in another does not matter. The default is all. */
   readonly sheets?: readonly string[];
 }
@@ -35,11 +36,13 @@ export async function readWorkbook(
   bytes: Uint8Array | ArrayBuffer,
   options: ReadWorkbookOptions = {},
 ): Promise<Record<string, Sheet>> {
-  checkKeys(options, ["sheets"], "readWorkbook");
+  checkKeys(options, ["sheets", "onProgress"], "readWorkbook");
+  const progress = new Progress(1, options.onProgress);
   const wanted = options.sheets === undefined ? undefined : Array.from(checkList(options.sheets, "sheets"));
   if (typeof bytes === "string") refuse("bytes", "the file's bytes, not its name or its text", bytes);
-  const sheets = await openSheets(bytesOf(bytes, "bytes", "a Uint8Array or an ArrayBuffer"), wanted);
-  return Object.fromEntries(
-    [...sheets].map(([name, { cells, hidden }]) => [name, Object.defineProperty(cells(), "hidden", { value: hidden })]),
+  const sheets = await openSheets(bytesOf(bytes, "bytes", "a Uint8Array or an ArrayBuffer"), wanted, progress.reach);
+  const read = [...sheets].map(
+    ([name, { cells, hidden }]) => [name, Object.defineProperty(cells(), "hidden", { value: hidden })] as const,
   );
+  return progress.finish(Object.fromEntries(read));
 }

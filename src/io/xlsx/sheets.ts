@@ -11,7 +11,11 @@ export interface OpenSheet {
 }
 
 /** The worksheets in the workbook's order: all, or those that are `wanted`. */
-export async function openSheets(bytes: Uint8Array, wanted?: readonly string[]): Promise<Map<string, OpenSheet>> {
+export async function openSheets(
+  bytes: Uint8Array,
+  wanted?: readonly string[],
+  onProgress?: (fraction: number) => void,
+): Promise<Map<string, OpenSheet>> {
   // A run of the command on CSV files does not pay for loading the XML parser.
   const { unpack, contentsOf, readWorksheet, shownCells } = await import("./reader.js");
   const parts = unpack(bytes);
@@ -22,6 +26,7 @@ export async function openSheets(bytes: Uint8Array, wanted?: readonly string[]):
   let spanned = 0;
   for (const { name, hidden, part } of contents.sheets) {
     if (wanted && !wanted.includes(name)) continue;
+    onProgress?.((sheets.size + 1) / ((wanted ?? names).length + 1));
     const sheet = readWorksheet(parts, part, contents, spanned);
     spanned += sheet.rows.length * sheet.width;
     const cells = (): Cell[][] => {

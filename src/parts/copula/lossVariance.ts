@@ -1,3 +1,4 @@
+import { Progress } from "../../foundation/blocks/progress.js";
 import { integrate } from "../../foundation/numerics/calculus/quadrature.js";
 import { bivariateExcess } from "../../foundation/numerics/special/bivariateNormal.js";
 import { chiScale } from "../../foundation/numerics/special/chiScale.js";
@@ -48,7 +49,13 @@ function hermiteSums(
 }
 
 /** The covariances of all pairs of distinct names, given the scale S, by Mehler's (1866) formula. */
-function pairCovariances(model: FactorModel, mild: readonly Cohort[], steep: readonly Cohort[], scale: number): number {
+function pairCovariances(
+  model: FactorModel,
+  mild: readonly Cohort[],
+  steep: readonly Cohort[],
+  scale: number,
+  step: () => void,
+): number {
   const { directions, loading } = model;
   const largest = Math.max(0, extent(mild.map(({ name }) => Math.abs(loading[name])))[1]);
   const terms = Math.max(1, Math.ceil(-37 / Math.log(steep.length > 0 ? largest : largest * largest)));
@@ -56,6 +63,7 @@ function pairCovariances(model: FactorModel, mild: readonly Cohort[], steep: rea
   const steepCosines = new Map<number, Float64Array>();
   let total = -low.own;
   for (let g = 0; g < directions.height; g++) {
+    step();
     const cosines = cosinesWith(model, g);
     for (const { name } of steep) if (model.group[name] === g) steepCosines.set(name, cosines);
     for (let h = 0; h <= g; h++) {
@@ -67,6 +75,7 @@ function pairCovariances(model: FactorModel, mild: readonly Cohort[], steep: rea
     }
   }
   steep.forEach((a, i) => {
+    step();
     const x = a.threshold * scale;
     total += (a.total * a.total - a.squares) * bivariateExcess(x, x, loading[a.name] ** 2);
     for (const b of steep.slice(0, i)) {
@@ -108,7 +117,12 @@ function sharedShocks(model: FactorModel, threshold: Float64Array, amount: Float
 }
 
 /** The variance of the sum of amount[i] over the names that default. It is linear in the number of names. */
-export function defaultSumVariance(model: FactorModel, pd: Float64Array, amount: Float64Array): number {
+export function defaultSumVariance(
+  model: FactorModel,
+  pd: Float64Array,
+  amount: Float64Array,
+  onProgress?: (fraction: number) => void,
+): number {
   const { group, loading, degrees } = model;
   const cohorts: Cohort[] = [];
   const thresholds = toThresholds(pd.slice(), degrees);
@@ -130,7 +144,12 @@ export function defaultSumVariance(model: FactorModel, pd: Float64Array, amount:
 
   const independent = sum(tabulate(pd.length, (i) => amount[i] ** 2 * pd[i] * (1 - pd[i])));
   const shared = sharedShocks(model, thresholds, amount);
-  if (degrees === undefined) return independent + pairCovariances(model, mild, steep, 1) + shared(1);
+  // The integral over a Student scale takes some hundreds of points.
+  const { step } = new Progress(
+    (model.directions.height + steep.length) * (degrees === undefined ? 1 : 200),
+    onProgress,
+  );
+  if (degrees === undefined) return independent + pairCovariances(model, mild, steep, 1, step) + shared(1);
   // Given the scale the copula is Gaussian. The scale also moves all conditional PDs together.
   const givenScale = (score: number): number => {
     const scale = chiScale(score, degrees);
@@ -140,7 +159,9 @@ export function defaultSumVariance(model: FactorModel, pd: Float64Array, amount:
       shift += total * change;
       own += squares * change * change;
     }
-    return normalDensity(score) * (shift * shift - own + pairCovariances(model, mild, steep, scale) + shared(scale));
+    return (
+      normalDensity(score) * (shift * shift - own + pairCovariances(model, mild, steep, scale, step) + shared(scale))
+    );
   };
   return independent + integrate(givenScale, [-12, -6, -3, 0, 3, 9], { relative: 1e-9, absolute: 1e-9 * independent });
 }

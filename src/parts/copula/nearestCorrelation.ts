@@ -1,7 +1,9 @@
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { eigensystem } from "../../foundation/kernel/eigensystem.js";
 import { type Dense, squares } from "../../foundation/kernel/matrices.js";
 import { dot, extent, norm, sum, tabulate, unit } from "../../foundation/numerics/vectors.js";
 import { ConvergenceError } from "../../foundation/validation/errors.js";
+import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Matrix } from "../../foundation/validation/types.js";
 import { symmetricCopy } from "./correlationMatrix.js";
 
@@ -100,18 +102,22 @@ function newtonStep(dual: Dual, gradient: Float64Array): Float64Array {
  * nearestCorrelation([[1, 1, 0], [1, 1, 1], [0, 1, 1]])[0]; // [1, 0.7607, 0.1573]
  * ```
  */
-export function nearestCorrelation(matrix: Matrix): number[][] {
+export function nearestCorrelation(matrix: Matrix, options: ProgressOptions = {}): number[][] {
+  // As the callback of `map`, it is given an index here.
+  if (typeof options !== "number") checkKeys(options, ["onProgress"], "nearestCorrelation");
+  const progress = new Progress(8, options.onProgress);
   const target = symmetricCopy(matrix, "matrix", 1000);
   target.forEach((row, i) => (row[i] = 1));
   const dual = new Dual(target);
   let shift = new Float64Array(target.length);
   let point = dual.visit(shift);
   const [least, most] = extent(dual.values);
-  if (least > -1e-14 * target.length) return target;
+  if (least > -1e-14 * target.length) return progress.finish(target);
   const tolerance = Math.max(1e-11, Math.min(1e-6, 1e-14 * (most - least)));
   for (let round = 0; round < 200; round++) {
     const { objective, gradient } = point;
-    if (gradient.every((x) => Math.abs(x) < tolerance)) return dual.correlations();
+    if (gradient.every((x) => Math.abs(x) < tolerance)) return progress.finish(dual.correlations());
+    progress.step();
     const [from, step] = [shift, newtonStep(dual, gradient)];
     // Near the end the objective changes by less than its rounding.
     const good = (length: number): boolean =>

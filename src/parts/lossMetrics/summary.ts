@@ -1,3 +1,4 @@
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { formatLevel, formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { checkNumbers, isList, LEVEL } from "../../foundation/validation/checks.js";
@@ -56,14 +57,16 @@ function unfitNotes(view: View, { level, valueAtRisk }: TailSummary): string[] {
  */
 export function lossSummary(
   losses: LossDistribution | Numbers,
-  options: { readonly levels?: Numbers } = {},
+  options: { readonly levels?: Numbers; readonly onProgress?: ProgressOptions["onProgress"] } = {},
 ): LossSummary {
-  checkKeys(options, ["levels"], "lossSummary");
+  checkKeys(options, ["levels", "onProgress"], "lossSummary");
   const { levels = [0.95, 0.99, 0.999] } = options;
   checkNumbers(levels, LEVEL, "levels");
+  const progress = new Progress(levels.length + 1, options.onProgress);
   const view = viewOf(losses);
   const mean = meanOf(view);
   const tails = Array.from(levels, (level) => {
+    progress.step();
     const valueAtRisk = view.quantile(level);
     const expectedShortfall = shortfallOf(view, level, valueAtRisk);
     return { level, valueAtRisk, expectedShortfall, economicCapital: capitalOf(view, mean, valueAtRisk) };
@@ -80,7 +83,7 @@ export function lossSummary(
   };
   const source = isList(whole) ? `${formatNumber(whole.length)} paths` : describeDistribution(whole);
   return displayedAsTable(
-    summary,
+    progress.finish(summary),
     `Loss summary (${source})`,
     () =>
       estimateRows("Measure", [

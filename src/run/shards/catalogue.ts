@@ -149,6 +149,7 @@ export function wholeCalls() {
     priceContract: contracts.priceContract,
     contractSensitivities: indexTranches.contractSensitivities,
     impliedCorrelations: indexTranches.impliedCorrelations,
+    scaleCurvesToIndex: indexTranches.scaleCurvesToIndex,
     nearestCorrelation: copula.nearestCorrelation,
     creditRiskPlusLosses: creditRiskPlus.creditRiskPlusLosses,
     cva: exposure.cva,

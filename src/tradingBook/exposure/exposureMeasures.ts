@@ -1,3 +1,4 @@
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { formatLevel, formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable, type Rows } from "../../foundation/display/table.js";
 import { firstIndex } from "../../foundation/numerics/calculus/roots.js";
@@ -12,7 +13,7 @@ import { checkCube, type CheckedCube, pathCount, type ValueCube, valuesAt } from
 import { FEWEST_PATHS, otherSide, unseenExposure, withUnseenPaths } from "./fewPaths.js";
 
 /** The options of {@link exposureMeasures}. */
-export interface ExposureMeasuresOptions {
+export interface ExposureMeasuresOptions extends ProgressOptions {
   /** The values of one netting set, less any collateral. */
   readonly cube: ValueCube;
   /** Of the potential future exposure. The default is 0.95. */
@@ -109,7 +110,7 @@ function tableRows(measures: ExposureMeasures, end: number): Rows {
  * ```
  */
 export function exposureMeasures(options: ExposureMeasuresOptions): ExposureMeasures {
-  checkKeys(options, ["cube", "level", "horizon"], "exposureMeasures");
+  checkKeys(options, ["cube", "level", "horizon", "onProgress"], "exposureMeasures");
   const [level, horizon] = [
     checkNumber(options.level ?? 0.95, LEVEL, "level"),
     checkNumber(options.horizon ?? 1, TERM, "horizon"),
@@ -119,12 +120,14 @@ export function exposureMeasures(options: ExposureMeasuresOptions): ExposureMeas
 
   const [expected, expectedNegative, potential]: Estimate[][] = [[], [], []];
   const effective: number[] = [];
+  const progress = new Progress(times.length, options.onProgress);
   times.forEach((_, j) => {
     const rising = valuesAt(cube, j).sort();
     expected.push(meanExposure(rising));
     expectedNegative.push(meanExposure(otherSide(rising)));
     potential.push(sampledVar({ kind: "sampled", losses: rising.map((value) => Math.max(0, value)) }, level));
     effective.push(Math.max(effective[j - 1] ?? today, expected[j].value));
+    progress.step();
   });
 
   const end = Math.min(horizon, times[times.length - 1]);
@@ -148,7 +151,7 @@ export function exposureMeasures(options: ExposureMeasuresOptions): ExposureMeas
   const notes = notesOn(cube, measures, end);
   const title = `Exposure (${pathCount(cube)}${cube.discounted ? ", in today's money" : ""})`;
   return displayedAsTable(
-    { ...measures, ...(notes.length > 0 && { notes }) },
+    progress.finish({ ...measures, ...(notes.length > 0 && { notes }) }),
     title,
     () => tableRows(measures, end),
     notes,

@@ -1,3 +1,4 @@
+import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { findRoot } from "../../foundation/numerics/calculus/roots.js";
@@ -20,7 +21,7 @@ import {
 } from "./quotes.js";
 
 /** The options of {@link scaleCurvesToIndex}. */
-export interface ScaleCurvesToIndexOptions<Name extends CreditName = CreditName> extends IndexOptions {
+export interface ScaleCurvesToIndexOptions<Name extends CreditName = CreditName> extends IndexOptions, ProgressOptions {
   /** Every living name of the pool, and any others. */
   readonly names: readonly Name[];
   /** The index's own quote. Its premium is paid on the notional of the names that survive. */
@@ -55,7 +56,10 @@ const LARGEST = 2 ** 20;
 export function scaleCurvesToIndex<Name extends CreditName>(
   options: ScaleCurvesToIndexOptions<Name>,
 ): ScaledCurves<Name> {
-  checkKeys(options, ["quote", ...INDEX_KEYS], "scaleCurvesToIndex", { spread: "quote", upfront: "quote" });
+  checkKeys(options, ["quote", ...INDEX_KEYS, "onProgress"], "scaleCurvesToIndex", {
+    spread: "quote",
+    upfront: "quote",
+  });
   checkKeysOf(options.quote, ["spread", "upfront"], "quote", { coupon: "spread" });
   const [quote, index] = [checkQuote(options.quote, "quote"), new QuotedIndex(options)];
   const { curves, curveOf, discount } = index.market;
@@ -75,7 +79,8 @@ export function scaleCurvesToIndex<Name extends CreditName>(
     const annuity = sum(unit.map((legs, i) => (amounts[i] + (writeDown?.amounts[i] ?? 0)) * legs.annuity));
     return index.quoted({ protectionLeg, annuity }, notional);
   };
-  const excess = (factor: number): number => excessOver(quote, legsAt(factor));
+  const progress = new Progress(12, options.onProgress);
+  const excess = progress.counting((factor: number) => excessOver(quote, legsAt(factor)));
   let high = 2;
   while (high < LARGEST && excess(high) < 0) high *= 2;
   if (excess(0) > 0 || excess(high) < 0)
@@ -93,7 +98,7 @@ export function scaleCurvesToIndex<Name extends CreditName>(
       members.has(i) ? { ...name, curve: scaled(curves[curveOf[i]], factor) } : name,
     ),
   };
-  return displayedAsTable(result, "Curves scaled to the index", () => [
+  return displayedAsTable(progress.finish(result), "Curves scaled to the index", () => [
     ["", "Value"],
     ["Names scaled", String(members.size)],
     ["Factor on hazard rates", formatNumber(factor)],

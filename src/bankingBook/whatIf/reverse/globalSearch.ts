@@ -57,6 +57,7 @@ export class GlobalSearch {
   constructor(
     private readonly surface: LossSurface,
     private readonly target: number,
+    private readonly onStart?: () => void,
   ) {
     const { amount, model } = surface.terms;
     const size =
@@ -114,6 +115,7 @@ export class GlobalSearch {
 
   private from(point: Float64Array, distance: number): void {
     const { surface, target, answers, rng } = this;
+    this.onStart?.();
     // A symmetric book has saddle points, on which an exact start would stay.
     const noise = 0.01 / Math.sqrt(point.length);
     const start = unit(point).map((x) => distance * (x + noise * rng.normal()));

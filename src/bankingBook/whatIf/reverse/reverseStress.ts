@@ -1,3 +1,4 @@
+import { Progress, type ProgressOptions } from "../../../foundation/blocks/progress.js";
 import { formatFixed, formatNumber } from "../../../foundation/display/format.js";
 import { displayedAsTable, type Rows } from "../../../foundation/display/table.js";
 import { multiplyRows } from "../../../foundation/numerics/linear/sparseRows.js";
@@ -24,7 +25,7 @@ import { type Crossing, descend, isAlike, reach } from "./localSearch.js";
 import { FAR, LossSurface, type LossTerms, lossTermsOf, smoothed } from "./lossSurface.js";
 
 /** The options of {@link reverseStress}. */
-export interface ReverseStressOptions extends DownturnOptions {
+export interface ReverseStressOptions extends DownturnOptions, ProgressOptions {
   /** The expected loss given the scenario, in money. */
   readonly loss: number;
 }
@@ -64,10 +65,15 @@ function steepestOf({ slope }: LossTerms): number {
 }
 
 /** The search for a target, with the surface that it has explored. */
-function searched(terms: LossTerms, sign: number, target: number): [answers: Crossing[], surface: LossSurface] {
+function searched(
+  terms: LossTerms,
+  sign: number,
+  target: number,
+  onStart?: () => void,
+): [answers: Crossing[], surface: LossSurface] {
   const surface = new LossSurface(smoothed(terms, STEEPNESS[0]), sign, false);
   const whole = sum(terms.amount);
-  return [new GlobalSearch(surface, target).run((sign > 0 ? whole : 0) - 1e-12 * whole), surface];
+  return [new GlobalSearch(surface, target, onStart).run((sign > 0 ? whole : 0) - 1e-12 * whole), surface];
 }
 
 function refuseLoss(terms: LossTerms, loss: number): never {
@@ -98,7 +104,7 @@ function refined(terms: LossTerms, sign: number, target: number, answer: Crossin
 }
 
 /** The best answer, and a close second if there is one. */
-function likeliest(terms: LossTerms, loss: number): Crossing[] {
+function likeliest(terms: LossTerms, loss: number, onStart: () => void): Crossing[] {
   const [moving, origin] = [loss - terms.constant, new Float64Array(terms.model.drivers.width)];
   const median = new LossSurface(terms, 1, true).valueAt(0);
   if (Math.abs(moving - median) <= 1e-9 * median) return [{ direction: origin, distance: 0 }];
@@ -110,7 +116,7 @@ function likeliest(terms: LossTerms, loss: number): Crossing[] {
   const [target, hasSteps] = [sign * moving, steepestOf(terms) > STEEPNESS[0]];
   const answers = (hasSteps ? [target, target - 0.005 * Math.abs(moving - median)] : [target])
     .flatMap((goal) =>
-      searched(terms, sign, goal)[0]
+      searched(terms, sign, goal, onStart)[0]
         .filter(isClose)
         .slice(0, hasSteps ? 8 : 3),
     )
@@ -155,7 +161,7 @@ function shown(result: ReverseStress, loss: number): ReverseStress {
  * ```
  */
 export function reverseStress(options: ReverseStressOptions): ReverseStress {
-  checkKeys(options, ["portfolio", "copula", "loss", "lgdModel"], "reverseStress");
+  checkKeys(options, ["portfolio", "copula", "loss", "lgdModel", "onProgress"], "reverseStress");
   const [book, loss] = [checkStressable(options), checkNumber(options.loss, FINITE, "loss")];
   const [names, terms] = [driverNames(book.copula), lossTermsOf(book)];
   if (terms.amount.length === 0)
@@ -163,7 +169,8 @@ export function reverseStress(options: ReverseStressOptions): ReverseStress {
       "copula",
       `No factor moves this book's expected loss, which is ${formatNumber(terms.constant)} in every scenario.`,
     );
-  const answers = likeliest(terms, loss);
+  const progress = new Progress(60, options.onProgress);
+  const answers = likeliest(terms, loss, progress.step);
   const [best, second] = answers.map(({ direction, distance }) => {
     const values = multiplyRows(terms.model.drivers, direction);
     const entries = names.flatMap((name, k) => (name === undefined ? [] : [[name, values[k] * distance + 0] as const]));
@@ -187,5 +194,5 @@ export function reverseStress(options: ReverseStressOptions): ReverseStress {
       `A second scenario, at a distance of ${formatFixed(second.distance, 3)}, costs as much. It has ${moves.join(", ")}.`,
     );
   }
-  return shown({ ...best, ...(second && { second }), notes }, loss);
+  return progress.finish(shown({ ...best, ...(second && { second }), notes }, loss));
 }

@@ -1,3 +1,4 @@
+import type { ProgressOptions } from "../../../foundation/blocks/progress.js";
 import {
   checkId,
   checkIds,
@@ -18,7 +19,7 @@ import { type ColumnMap, FIELDS, FRACTIONS } from "./headers.js";
 import type { PortfolioField } from "./likeness.js";
 
 /** The options of {@link readPortfolio}. Most files need none. */
-export interface ReadPortfolioOptions extends TextOptions {
+export interface ReadPortfolioOptions extends TextOptions, ProgressOptions {
   /** The header of a field's column, where it is not a usual one, or `null` to read no column for the field. */
   readonly columns?: ColumnMap;
   /** The value for every row, where the file has no such column. An empty cell is still an error. */
@@ -41,7 +42,11 @@ export interface ReadPortfolioOptions extends TextOptions {
 }
 
 export function checkOptions(options: ReadPortfolioOptions): void {
-  checkKeys(options, ["columns", "defaults", "units", "ratings", "numbers", "totals", ...TEXT_KEYS], "readPortfolio");
+  checkKeys(
+    options,
+    ["columns", "defaults", "units", "ratings", "numbers", "totals", ...TEXT_KEYS, "onProgress"],
+    "readPortfolio",
+  );
   const { columns = {}, defaults = {}, units = {}, ratings, totals = "refuse" } = options;
   checkKeysOf(columns, FIELDS, "columns");
   for (const field of FIELDS) checkId(columns[field] ?? field, `columns.${field}`);

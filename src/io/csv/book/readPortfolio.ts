@@ -1,3 +1,4 @@
+import { Progress } from "../../../foundation/blocks/progress.js";
 import { formatNumber } from "../../../foundation/display/format.js";
 import { displayed } from "../../../foundation/display/hooks.js";
 import { type DescribedField, fieldError } from "../../../foundation/validation/checks.js";
@@ -90,6 +91,7 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
   checkOptions(options);
   const { columns: map = {}, defaults = {}, ratings: pdOf } = options;
   const notes: string[] = [];
+  const progress = new Progress(3, options.onProgress);
   const source = openSource(data, options.encoding, notes);
   const score = (cells: string[]): number => headerScore(cells, map);
   const table = readTable(
@@ -97,9 +99,11 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
     { delimiter: options.delimiter, score, expected: "with columns such as pd, ead and lgd" },
     notes,
   );
+  progress.step();
   const { header, rows } = table;
   const found = chooseColumns(table, options);
   const [numbers, others] = readNumbers(table, found, options, notes);
+  progress.step();
   const place = (i: number, field: PortfolioField): DescribedField => cellField(table, rows[i], found.get(field) ?? 0);
   const read = <T>(field: PortfolioField, reader: (column: number) => T): T | undefined =>
     found.has(field) ? reader(found.get(field) as number) : undefined;
@@ -158,5 +162,5 @@ export function readPortfolio(data: TableData, options: ReadPortfolioOptions = {
     notes,
   };
   const summary = `PortfolioFile (${formatNumber(rows.length)} obligors; read ${[...found.keys()].join(", ")})`;
-  return displayed(file, () => [summary, ...notes].join("\n"));
+  return displayed(progress.finish(file), () => [summary, ...notes].join("\n"));
 }

@@ -1,3 +1,4 @@
+import { Progress, type ProgressOptions } from "../../../foundation/blocks/progress.js";
 import { formatNumber } from "../../../foundation/display/format.js";
 import { displayed } from "../../../foundation/display/hooks.js";
 import { checkId, checkOptional, fieldError, show } from "../../../foundation/validation/checks.js";
@@ -6,13 +7,14 @@ import type { ValueCube } from "../../../tradingBook/exposure/cube.js";
 import { checkDate } from "../../../tradingBook/standardCds/dates.js";
 import { cellField } from "../cells/rows.js";
 import { checkTextOptions, type TableData, TEXT_KEYS, type TextOptions } from "../cells/source.js";
+import { PIECE } from "../cells/split.js";
 import { readBatches } from "../table/batches.js";
 import { CUBE_FIELDS, type CubeColumnMap, cubeHeaderScore, findCubeColumns } from "./columns.js";
 import { CubeCells, type CubeDate, type IdCells } from "./cubeCells.js";
 import { timelineOf } from "./timeline.js";
 
 /** The options of {@link readCubes}. ORE's files need none. */
-export interface ReadCubesOptions extends TextOptions {
+export interface ReadCubesOptions extends TextOptions, ProgressOptions {
   /** The header of a column, where it is not a usual one. */
   readonly columns?: CubeColumnMap;
   /** Today, as "2026-08-12", for a table that has only later dates. The default is the table's first date. */
@@ -119,7 +121,9 @@ function cubesOf(
  * ```
  */
 export function readCubes(data: TableData, options: ReadCubesOptions = {}): CubesFile {
-  checkKeys(options, ["columns", "valuationDate", "discounted", ...TEXT_KEYS], "readCubes", { today: "valuationDate" });
+  checkKeys(options, ["columns", "valuationDate", "discounted", ...TEXT_KEYS, "onProgress"], "readCubes", {
+    today: "valuationDate",
+  });
   const { columns: map = {}, valuationDate, delimiter, decimal } = options;
   checkKeysOf(map, CUBE_FIELDS, "columns");
   for (const field of CUBE_FIELDS) checkId(map[field] ?? field, `columns.${field}`);
@@ -133,9 +137,13 @@ export function readCubes(data: TableData, options: ReadCubesOptions = {}): Cube
     score: (row: string[]) => cubeHeaderScore(row, map),
     expected: "with id, date, path and value",
   };
+  const size =
+    typeof data === "string" ? data.length : ((data as { byteLength?: number } | undefined)?.byteLength ?? 0);
+  const progress = new Progress(1 + size / PIECE, options.onProgress);
   let cells: CubeCells | undefined;
   for (const batch of readBatches(data, options, search, notes)) {
     (cells ??= new CubeCells(batch, findCubeColumns(batch, map), decimal)).add(batch);
+    progress.step();
   }
   if (!cells?.ids.size) throw fieldError("data", "The file has no rows at depth 0, where ORE writes the values.");
   if (cells.deeperRows > 0) {
@@ -147,7 +155,7 @@ export function readCubes(data: TableData, options: ReadCubesOptions = {}): Cube
   const nettingSets = Object.fromEntries([...cells.ids].map(([id, { nettingSet }]) => [id, nettingSet || id]));
   const [{ values, times }] = Object.values(cubes);
   const [ids, paths, dates] = [cells.ids.size, values.length, times.length].map((count) => formatNumber(count));
-  return displayed({ cubes, nettingSets, notes }, () =>
+  return displayed(progress.finish({ cubes, nettingSets, notes }), () =>
     [`CubesFile (${ids} ids, ${paths} paths, ${dates} dates)`, ...notes].join("\n"),
   );
 }

@@ -1,17 +1,18 @@
-import { type DefaultCurve, hazardsOf } from "../../../parts/curves/defaultCurve.js";
-import { checkDiscount, type DiscountCurve } from "../../../parts/curves/discountCurve.js";
-import { checkTimes, FREQUENCY, MATURITY } from "../../../parts/curves/times.js";
+import { Progress, type ProgressOptions } from "../../../foundation/blocks/progress.js";
 import { checkLength, checkList, checkNumber, checkNumbers } from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
+import { type DefaultCurve, hazardsOf } from "../../../parts/curves/defaultCurve.js";
+import { checkDiscount, type DiscountCurve } from "../../../parts/curves/discountCurve.js";
+import { checkTimes, FREQUENCY, MATURITY } from "../../../parts/curves/times.js";
 import { checkSpread } from "../terms/constructors.js";
 import { Schedule } from "../terms/schedule.js";
+import { parSpreadOf } from "../terms/terms.js";
 import { impliedHazard, QUOTED_RECOVERY } from "./impliedHazard.js";
 import { unitCdsLegs } from "./singleName.js";
-import { parSpreadOf } from "../terms/terms.js";
 
 /** The options of {@link bootstrapDefaultCurve}. */
-export interface BootstrapDefaultCurveOptions {
+export interface BootstrapDefaultCurveOptions extends ProgressOptions {
   /** The maturity of each quote, rising, in years. */
   readonly maturities: Numbers;
   /** The par spread of each, as a fraction: 0.01 is 100 bp. */
@@ -37,7 +38,11 @@ export interface BootstrapDefaultCurveOptions {
  * ```
  */
 export function bootstrapDefaultCurve(options: BootstrapDefaultCurveOptions): DefaultCurve {
-  checkKeys(options, ["maturities", "spreads", "recovery", "discount", "paymentsPerYear"], "bootstrapDefaultCurve");
+  checkKeys(
+    options,
+    ["maturities", "spreads", "recovery", "discount", "paymentsPerYear", "onProgress"],
+    "bootstrapDefaultCurve",
+  );
   const times = checkTimes(checkNumbers(options.maturities, MATURITY, "maturities"), "maturities");
   const spreads = Array.from(checkList(options.spreads, "spreads"), (spread, i) =>
     checkSpread(spread, `spreads[${i}]`),
@@ -49,6 +54,7 @@ export function bootstrapDefaultCurve(options: BootstrapDefaultCurveOptions): De
   ];
   const paymentsPerYear = checkNumber(options.paymentsPerYear ?? 4, FREQUENCY, "paymentsPerYear");
 
+  const progress = new Progress(times.length, options.onProgress);
   const hazards: number[] = [];
   times.forEach((maturity, i) => {
     const schedule = new Schedule({ maturity, paymentsPerYear }, discount);
@@ -57,6 +63,7 @@ export function bootstrapDefaultCurve(options: BootstrapDefaultCurveOptions): De
       parSpreadOf(unitCdsLegs(schedule, hazardsOf({ times: times.slice(0, i + 1), hazards: [...hazards, hazard] })));
     const [quote, field] = [spreads[i], `spreads[${i}] (at maturity ${maturity})`];
     hazards.push(impliedHazard({ quote, priceAt, scale: quote, previous: hazards.at(-1), field }));
+    progress.step();
   });
-  return { times, hazards };
+  return progress.finish({ times, hazards });
 }

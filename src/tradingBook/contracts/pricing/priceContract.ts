@@ -4,12 +4,12 @@ import { checkKeys } from "../../../foundation/validation/keys.js";
 import { checkAnyCopula } from "../../../parts/copula/copula.js";
 import { type FactorModel, factorModel } from "../../../parts/copula/factorModel.js";
 import { oneFactorLoadings, refuseCopula } from "../../../parts/copula/oneFactor.js";
+import { CustomPool } from "../pool/customPds.js";
+import { cohortsOf, PoolPricer, PRICE_EFFORT, type PricedTerm } from "../pool/poolPricer.js";
 import type { Contract } from "../terms/contract.js";
 import { checkCurves, checkMarket, type Market, MARKET_KEYS, type MarketOptions } from "../terms/market.js";
 import { isSingleName, type Legs, parSpreadOf, type StandardTerms, termsOf, valueOf } from "../terms/terms.js";
 import { arbitrageNotes, type BaseCorrelation, checkBaseCorrelation, correlationAt } from "./baseCorrelation.js";
-import { CustomPool } from "../pool/customPds.js";
-import { cohortsOf, PoolPricer, PRICE_EFFORT, type PricedTerm } from "../pool/poolPricer.js";
 import { singleNameLegs } from "./singleName.js";
 
 /** The options of {@link priceContract}, with a copula. */

@@ -1,3 +1,4 @@
+import { Progress, type ProgressOptions } from "../../../foundation/blocks/progress.js";
 import { plainCopy, sum } from "../../../foundation/numerics/vectors.js";
 import { checkRng, type Rng } from "../../../foundation/random/rng.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
@@ -5,7 +6,7 @@ import { checkCsa, checkCube, collateralDue, type Csa, newCube, type ValueCube, 
 import { valuesBetweenDates } from "./bridge.js";
 
 /** The options of {@link applyCollateral}. */
-export interface ApplyCollateralOptions {
+export interface ApplyCollateralOptions extends ProgressOptions {
   /** The netting set's values. */
   readonly cube: ValueCube;
   /** Its collateral agreement. On a discounted cube, the amounts are in today's money too. */
@@ -33,12 +34,12 @@ function afterCall({ threshold, ownThreshold, minimumTransfer }: Required<Csa>, 
  * ```
  */
 export function applyCollateral(options: ApplyCollateralOptions): ValueCube {
-  checkKeys(options, ["cube", "csa", "rng"], "applyCollateral");
+  checkKeys(options, ["cube", "csa", "rng", "onProgress"], "applyCollateral");
   const [cube, csa] = [checkCube(options.cube), checkCsa(options.csa)];
   const [{ times, today }, { marginPeriod, independentAmount }, rng] = [cube, csa, options.rng as Rng];
   if (marginPeriod > 0 || rng !== undefined) checkRng(rng);
 
-  const paths = cube.values.length;
+  const [paths, progress] = [cube.values.length, new Progress(times.length, options.onProgress)];
   const earlier = valuesBetweenDates(cube, today ?? sum(valuesAt(cube, 0)) / paths, rng);
   const heldToday = today === undefined ? 0 : afterCall(csa, 0, today);
   const held = new Float64Array(paths).fill(heldToday);
@@ -49,6 +50,8 @@ export function applyCollateral(options: ApplyCollateralOptions): ValueCube {
       held[i] = afterCall(csa, held[i], called[i]);
       values[i][j] = values[i][j] - held[i] - independentAmount;
     }
+    progress.step();
   });
-  return newCube({ ...cube, values, today: today === undefined ? undefined : today - heldToday - independentAmount });
+  const left = today === undefined ? undefined : today - heldToday - independentAmount;
+  return progress.finish(newCube({ ...cube, values, today: left }));
 }
