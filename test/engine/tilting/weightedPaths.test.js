@@ -72,6 +72,18 @@ test("each path's weight is its true density over that of the whole mixture, whi
   }
 });
 
+test("a path's weight does not depend on the path before it, which may be of another component", () => {
+  const proposal = proposalOf({ targetLoss: 6, twisted: [0, 1, 2], strata: 64 });
+  const source = new WeightedPaths(twistBookOf(bookOf({ portfolio, copula })), proposal);
+  const sameDraws = { normal: () => 0.3, uniform: () => 0.5, chance: (p) => p > 0.5 };
+  const weights = [1, 12, 13, 30, 55].map((before) => {
+    source.draw(sameDraws, before);
+    source.draw(sameDraws, 20);
+    return source.logWeight;
+  });
+  expect(new Set(weights).size).toBe(1);
+});
+
 const forced = { shares: [0.5], forcedDefaults: [{ row: 1, strength: 0, share: 0.3 }] };
 const clayton = factorCopula({ factors: 1, conditionalPd: claytonPd });
 const independent = (pds) => outcomesOf(pds).map(({ chance }) => chance);
@@ -94,7 +106,7 @@ test.each([
   [
     "a factor copula",
     clayton,
-    { ...forced, twisted: [0, 2] },
+    { shares: [0.5], forcedDefaults: [{ row: 1, strength: 0, share: 0.3, shift: [-1] }], twisted: [0, 2] },
     (z) => independent(portfolio.map(({ pd }) => claytonPd(pd, [z]))),
   ],
 ])("with %s, the weights give every set of defaults its true probability", (_, own, changes, chancesAt) => {
