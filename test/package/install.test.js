@@ -123,7 +123,7 @@ describe("the obligor command", () => {
       '<meta charset="utf-8"><body><iframe></iframe><script src="probe.js"></script>',
     );
     const found = JSON.parse(/<body>(.*)<\/body>/s.exec(domInChromium(join(out, "probe.html")))[1]);
-    expect(found).toEqual({ strays: 0, charts: 4, asText: [true, true, true, true] });
+    expect(found).toEqual({ strays: 0, charts: 2, asText: [true, true, true, true] });
   });
 });
 

@@ -37,17 +37,17 @@ export interface BaselCapitalOptions extends BaselCorrelationOptions {
   readonly bestEstimateLoss?: number;
 }
 
-const CLASSES: readonly BaselAssetClass[] = ["corporate", "sme", "mortgage", "revolving", "other-retail"];
+export const BASEL_CLASSES: readonly BaselAssetClass[] = ["corporate", "sme", "mortgage", "revolving", "other-retail"];
 const TURNOVER: Rule = { allows: (x) => x >= 0 && x <= 50, description: "from 0 to 50, in millions of euros" };
 const MATURITY: Rule = { allows: (x) => x > 0 && x <= 5, description: "above 0 and at most the rules' cap of 5 years" };
 
-function isRetail(assetClass: BaselAssetClass): boolean {
+export function isRetail(assetClass: BaselAssetClass): boolean {
   return assetClass !== "corporate" && assetClass !== "sme";
 }
 
 /** Basel II, paragraphs 272, 273 and 328 to 330. */
 function classCorrelation({ assetClass, pd, turnover }: BaselCorrelationOptions): number {
-  checkChoice(assetClass, CLASSES, "assetClass");
+  checkChoice(assetClass, BASEL_CLASSES, "assetClass");
   checkNumber(pd, FRACTION, "pd");
   if (assetClass !== "sme" && turnover !== undefined)
     refuse("turnover", 'left out unless assetClass is "sme"', turnover);

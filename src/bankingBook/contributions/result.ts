@@ -46,11 +46,11 @@ export interface GroupedContributions extends RiskContributions {
 }
 
 /** The largest in size, so that a large hedge is among them, from the highest to the lowest. */
-export function largestContributions(
-  rows: readonly Contribution[],
+export function largestContributions<Row extends Contribution>(
+  rows: readonly Row[],
   count: number,
   measure: "expectedShortfall" | "valueAtRisk" = "expectedShortfall",
-): Contribution[] {
+): Row[] {
   const largest = [...rows].sort((a, b) => Math.abs(b[measure].value) - Math.abs(a[measure].value)).slice(0, count);
   return largest.sort((a, b) => b[measure].value - a[measure].value);
 }

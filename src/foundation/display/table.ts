@@ -1,4 +1,4 @@
-import { bundleOf, displayed } from "./hooks.js";
+import { displayed } from "./hooks.js";
 
 /** The first row is the header. The first column holds labels, and the others figures. */
 export type Rows = readonly (readonly string[])[];
@@ -13,7 +13,7 @@ export function harmless(text: string): string {
   return text.replace(/\p{Cc}/gu, " ");
 }
 
-function asText(title: string, table: Rows): string {
+export function asText(title: string, table: Rows): string {
   const rows = table.map((row) => row.map(harmless));
   const widths = rows[0].map((_, j) => Math.max(...rows.map((row) => row[j].length)));
   const lines = rows.map((row) => row.map((cell, j) => (j ? cell.padStart(widths[j]) : cell.padEnd(widths[j]))));
@@ -61,19 +61,4 @@ export function tableOf(result: object): Table | undefined {
 
 export function isTable(result: object): boolean {
   return tables.has(result);
-}
-
-/** Something that shows a result's table with no notes, and without the columns of some headings. */
-export function bareTable(result: object, without: readonly string[]): object {
-  const { title, rows } = tables.get(result) ?? {};
-  if (title === undefined || !rows) return result;
-  return displayedAsTable({}, title, () => {
-    const all = rows();
-    return all.map((row) => row.filter((_, j) => !without.includes(all[0][j])));
-  });
-}
-
-/** The HTML that {@link displayedAsTable} gave a result. */
-export function htmlOf(result: object): string {
-  return bundleOf(result)?.["text/html"] as string;
 }

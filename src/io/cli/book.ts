@@ -1,21 +1,34 @@
 import { baselCorrelation } from "../../bankingBook/analytic/basel.js";
 import { classify, extent } from "../../foundation/numerics/vectors.js";
 import { show } from "../../foundation/validation/checks.js";
+import { InputError } from "../../foundation/validation/errors.js";
 import { gaussianCopula } from "../../parts/copula/copula.js";
-import type { Copula } from "../../parts/copula/dependence.js";
+import type { Copula, Dependence, DependenceOptions } from "../../parts/copula/dependence.js";
 import type { PortfolioFile } from "../csv/book/readPortfolio.js";
+import { type Column, rowName } from "./input/columns.js";
 import type { Inputs } from "./input/inputs.js";
-import type { Settings } from "./settings.js";
+import type { Settings } from "./settings/settings.js";
 
 /** The book as the models take it, and what had to be assumed to make it. */
 export interface ModelledBook {
   readonly book: { readonly portfolio: PortfolioFile["portfolio"]; readonly copula: Copula };
   /** Absent unless some borrower has more than one row. */
   readonly borrowers?: string[];
-  readonly sectors?: string[];
+  readonly groupings: Grouping[];
   readonly oneFactor: boolean;
   readonly highestCorrelation: number;
-  readonly assumptions: [subject: string, text: string][];
+  readonly assumptions: Facts;
+}
+
+/** A column by which rows are taken together. */
+export interface Grouping extends Column {
+  readonly kind: "sector" | "borrower" | "column";
+}
+
+export type Facts = (readonly [subject: string, text: string])[];
+
+export function factIf(subject: string, text: string | false | undefined): Facts {
+  return text ? [[subject, text]] : [];
 }
 
 /** A borrower has one correlation. That of its lowest PD is the highest, and so the prudent one. */
@@ -39,7 +52,7 @@ function correlationSource(
   return shared ? `${formula}, at each borrower's lowest PD` : formula;
 }
 
-function factorsOf({ file, sectorCorrelation, sources }: Inputs): string {
+function sectorFactors({ file, sectorCorrelation, sources }: Inputs): string {
   if (sectorCorrelation === undefined) return "one Gaussian factor";
   const how = typeof sectorCorrelation === "number" ? `at ${sectorCorrelation}` : `as in ${sources.sectors?.name}`;
   return `Gaussian sector factors by the column ${show(file.columns.sector)}, correlated ${how}`;
@@ -52,16 +65,64 @@ function lgdSource({ columns }: PortfolioFile, { reading }: Settings): string {
   return given === undefined ? mean : `${mean}, and not the ${given} given`;
 }
 
-export function modelledBook(inputs: Inputs, settings: Settings): ModelledBook {
-  const { file, sectorCorrelation, sources, unused } = inputs;
-  const { portfolio, sectors, columns } = file;
-  const borrowers = file.borrowers && new Set(file.borrowers).size < portfolio.length ? file.borrowers : undefined;
+type Dependent = Pick<ModelledBook, "oneFactor" | "highestCorrelation"> & {
+  readonly dependence: Dependence;
+  readonly description: string;
+};
+
+function dependenceOf(inputs: Inputs, settings: Settings, borrowers: string[] | undefined): Dependent {
+  const { file, factors, sectorCorrelation, sources } = inputs;
+  const between = settings.factors?.correlation;
+  const correlated =
+    between === undefined ? "" : `, correlated ${sources.factors ? `as in ${sources.factors.name}` : `at ${between}`}`;
+  if (factors && "loadings" in factors.form) {
+    const [least, most] = extent(factors.form.loadings.map(([first]) => first));
+    return {
+      dependence: factors.form,
+      oneFactor: factors.headers.length === 1 && least >= 0,
+      highestCorrelation: most ** 2,
+      description: `from loadings on Gaussian factors, in ${factors.description}${correlated}`,
+    };
+  }
   const correlation = settings.correlation ?? file.correlation ?? baselCorrelations(file, borrowers);
-  const copula = gaussianCopula({
-    correlation,
-    ...(sectorCorrelation !== undefined && { sectors, sectorCorrelation }),
-    ...(borrowers && { borrowers }),
-  });
+  const sectors = sectorCorrelation === undefined ? {} : { sectors: file.sectors, sectorCorrelation };
+  const kind = factors ? `Gaussian factors by ${factors.description}${correlated}` : sectorFactors(inputs);
+  return {
+    dependence: { correlation, ...(factors?.form ?? sectors) },
+    oneFactor: !factors && (sectorCorrelation ?? 1) === 1,
+    highestCorrelation: typeof correlation === "number" ? correlation : extent(correlation)[1],
+    description: `${correlationSource(file, settings.correlation, !!borrowers)}; ${kind}`,
+  };
+}
+
+/** A refusal names the row as the user knows it, and the flag in place of the option. */
+function copulaOf(options: DependenceOptions, { file, factors }: Inputs): Copula {
+  try {
+    return gaussianCopula(options);
+  } catch (error) {
+    if (!(error instanceof InputError && factors)) throw error;
+    const message = error.message
+      .replace(/(loadings|weights)\[(\d+)\]/, (_, list: string, i: string) => `the ${list} row of ${rowName(file, +i)}`)
+      .replace(/(factor|sector)Correlation(\.matrix)?/g, "--factor-correlation");
+    throw new InputError(message);
+  }
+}
+
+function groupingsOf({ file: { sectors, columns }, by }: Inputs, borrowers: string[] | undefined): Grouping[] {
+  const all: Grouping[] = sectors ? [{ kind: "sector", header: columns.sector as string, cells: sectors }] : [];
+  for (const { header, cells } of by) {
+    if (all.some((grouping) => grouping.header === header)) continue;
+    all.push({ kind: "column", header, cells: cells.map((cell) => cell || "(none)") });
+  }
+  return borrowers ? [...all, { kind: "borrower", header: columns.borrower as string, cells: borrowers }] : all;
+}
+
+export function modelledBook(inputs: Inputs, settings: Settings): ModelledBook {
+  const { file, sources, unused, joins, basel } = inputs;
+  const { portfolio, columns } = file;
+  const borrowers = file.borrowers && new Set(file.borrowers).size < portfolio.length ? file.borrowers : undefined;
+  const { dependence, description, ...shape } = dependenceOf(inputs, settings, borrowers);
+  const copula = copulaOf({ ...dependence, ...(borrowers && { borrowers }) }, inputs);
   const pd = columns.pd
     ? `from the column ${show(columns.pd)}`
     : `by the column ${show(columns.rating)}, from ${sources.ratings?.name}`;
@@ -70,19 +131,18 @@ export function modelledBook(inputs: Inputs, settings: Settings): ModelledBook {
   return {
     book: { portfolio, copula },
     borrowers,
-    sectors,
-    oneFactor: (sectorCorrelation ?? 1) === 1,
-    highestCorrelation: typeof correlation === "number" ? correlation : extent(correlation)[1],
+    groupings: groupingsOf(inputs, borrowers),
+    ...shape,
     assumptions: [
       ["Loss", "from defaults alone, over the horizon of the PDs"],
       ["EAD", `from the column ${show(columns.ead)}${settings.currency ? `, in ${settings.currency}` : ""}`],
       ["PD", pd],
       ["LGD", lgdSource(file, settings) + spread],
       ["Borrowers", borrowers ? together : "each row is a borrower of its own"],
-      ["Correlation", `${correlationSource(file, settings.correlation, !!borrowers)}; ${factorsOf(inputs)}`],
-      ...(unused.length > 0
-        ? [["Other columns", `no figure depends on ${unused.map(show).join(", ")}`] as [string, string]]
-        : []),
+      ["Correlation", description],
+      ...factIf("Basel IRB", basel?.description),
+      ...factIf("Tables", joins.join("; ")),
+      ...factIf("Other columns", unused.length > 0 && `no figure depends on ${unused.map(show).join(", ")}`),
     ],
   };
 }

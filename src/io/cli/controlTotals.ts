@@ -1,7 +1,6 @@
-import type { PortfolioFile } from "../csv/book/readPortfolio.js";
 import { formatFixed } from "../../foundation/display/format.js";
-import type { Rows } from "../../foundation/display/table.js";
 import { classify, sum } from "../../foundation/numerics/vectors.js";
+import type { PortfolioFile } from "../csv/book/readPortfolio.js";
 
 /** What some rows add up to, to be set against the system that the file came from. */
 export interface ControlTotal {
@@ -30,15 +29,4 @@ export function controlTotals({ portfolio, sectors, ratings }: PortfolioFile): C
 
 export function formatMoney(amount: number): string {
   return formatFixed(amount, 2);
-}
-
-/** Rows for a table of some groups, with the whole book at its foot. */
-export function controlRows(heading: string, groups: readonly ControlTotal[], book: ControlTotal): Rows {
-  const line = (name: string, { rows, exposure, expectedLoss }: ControlTotal): string[] => [
-    name,
-    formatFixed(rows, 0),
-    ...[exposure, expectedLoss].map(formatMoney),
-  ];
-  const body = groups.map((total) => line(total.group || "(none)", total));
-  return [[heading, "Rows", "Exposure", "Expected loss"], ...body, line("Whole book", book)];
 }

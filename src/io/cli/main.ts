@@ -2,20 +2,26 @@
 import { harmless } from "../../foundation/display/table.js";
 import { ConvergenceError, InputError } from "../../foundation/validation/errors.js";
 import { modelledBook } from "./book.js";
-import { readInputs } from "./input/inputs.js";
+import { filesOf, readInputs } from "./input/inputs.js";
 import { runModel } from "./model.js";
 import { prepareFolder, writeFolder } from "./output/folder.js";
 import { ignoreStreamErrors, print } from "./output/terminal.js";
 import { textOf } from "./output/text.js";
 import { reportOf } from "./report.js";
-import { inFlags, readSettings, USAGE } from "./settings.js";
+import { inFlags } from "./settings/inFlags.js";
+import { readSettings } from "./settings/settings.js";
+import { USAGE } from "./settings/usage.js";
 
 async function main(args: string[]): Promise<void> {
   const settings = readSettings(args);
   if (!settings) return print(USAGE);
   const inputs = await readInputs(settings);
   const book = modelledBook(inputs, settings);
-  if (settings.out) prepareFolder(settings.out, inputs);
+  if (settings.out)
+    prepareFolder(
+      settings.out,
+      filesOf(inputs).map(([, source]) => source),
+    );
   const report = reportOf(inputs, book, await runModel(book, settings), settings);
   let written: string[] | undefined;
   try {

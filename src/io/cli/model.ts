@@ -12,16 +12,15 @@ import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
 import type { Pool } from "../../run/shards/pool.js";
 import type { ModelledBook } from "./book.js";
 import { ProgressLine } from "./output/terminal.js";
-import type { Settings } from "./settings.js";
+import type { Settings } from "./settings/settings.js";
 
 /** What the report needs of a model. */
 export interface Figures {
   /** How they were found, for the assumptions. */
   readonly method: string;
   readonly losses: LossDistribution;
-  /** Those of the rows, with the groups of the sectors, or else of the borrowers. */
+  /** Those of the rows, with a grouping for each of the book's, under its place in their list. */
   readonly contributions: RiskContributions;
-  readonly byBorrower?: RiskContributions;
 }
 
 /** The functions that take the time, to be called on this thread. A pool has the same, and gives the same bits. */
@@ -69,13 +68,8 @@ function againstExact(modelled: ModelledBook): string | undefined {
   return `with over ${formatNumber(most)} rows${hard ? ` and ${hard}` : ""}, --method exact may be slow`;
 }
 
-/** One pass gives the sectors' contributions and the borrowers'. */
-function groupsOf({ sectors, borrowers }: ModelledBook): GroupOptions {
-  return { groups: sectors ?? borrowers, ...(borrowers && { groupings: { borrowers } }) };
-}
-
-function grouped({ groupings, ...contributions }: RiskContributions): Pick<Figures, "contributions" | "byBorrower"> {
-  return { contributions, byBorrower: groupings && { ...contributions, groups: groupings.borrowers } };
+function groupsOf({ groupings }: ModelledBook): GroupOptions {
+  return { groupings: Object.fromEntries(groupings.map(({ cells }, k) => [k, cells])) };
 }
 
 function exactFigures(modelled: ModelledBook, { level }: Settings): Promise<Figures> {
@@ -83,14 +77,14 @@ function exactFigures(modelled: ModelledBook, { level }: Settings): Promise<Figu
   const worthThreads = book.portfolio.length > Math.min(WORTH_THREADS.exactRows, quickRows(modelled)[0]);
   return onEngines(worthThreads, async (on, line) => {
     // The contributions start with a long step that one thread must do, and the others convolve meanwhile.
-    const [whole, losses] = await Promise.all([
+    const [contributions, losses] = await Promise.all([
       on.exactContributions({ ...book, level, ...groupsOf(modelled), onProgress: line.start("Finding contributors") }),
       on.exactLosses({ ...book, onProgress: line.start("Convolving") }),
     ]);
     return {
       method: "exact, by convolution with no simulation; VaR and ES are good to 0.1% unless a note says otherwise",
       losses,
-      ...grouped(whole),
+      contributions,
     };
   });
 }
@@ -109,8 +103,8 @@ function simulatedFigures(
     const run = { target: { level }, plainShare: 0.5, paths, rng: createRng(seed) };
     const losses = await on.importanceSampleLosses({ ...book, ...run, onProgress: line.start("Simulating") });
     const onProgress = line.start("Finding contributors");
-    const whole = await on.riskContributions({ ...book, losses, level, ...groupsOf(modelled), onProgress });
-    return { method: reason ? `${how}; ${reason}` : how, losses, ...grouped(whole) };
+    const contributions = await on.riskContributions({ ...book, losses, level, ...groupsOf(modelled), onProgress });
+    return { method: reason ? `${how}; ${reason}` : how, losses, contributions };
   });
 }
 
@@ -119,7 +113,7 @@ export function runModel(book: ModelledBook, settings: Settings): Promise<Figure
   const { method } = settings;
   if (method === "exact" && !book.oneFactor) {
     throw new InputError(
-      "--method exact needs a single factor, but --sector-correlation gives several. Leave one out.",
+      `--method exact needs a single factor, but ${settings.factors ? "the book has several. Leave it out" : "--sector-correlation gives several. Leave one out"}.`,
     );
   }
   const reason = method ? undefined : againstExact(book);

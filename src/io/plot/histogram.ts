@@ -5,7 +5,7 @@ import { checkNumber, checkOptional, LEVEL, wholeNumber } from "../../foundation
 import type { Numbers } from "../../foundation/validation/types.js";
 import { meanOf, shortfallOf } from "../../parts/lossMetrics/definitions.js";
 import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
-import { estimateLabel } from "../../parts/lossMetrics/estimate.js";
+import { type Estimate, estimateLabel } from "../../parts/lossMetrics/estimate.js";
 import { lossHistogram } from "../../parts/lossMetrics/histogram.js";
 import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
 import {
@@ -55,6 +55,15 @@ function binsFor(losses: Numbers, from: number, to: number, bins: number): { fro
  * ```
  */
 export function plotLossHistogram(losses: LossDistribution | Numbers, options: LossHistogramChartOptions = {}): Chart {
+  return lossHistogramChart(losses, options, (name, figure) => `${name}: ${estimateLabel(figure)}`);
+}
+
+/** `labelOf` gives the legend's entry for each figure that is marked. */
+export function lossHistogramChart(
+  losses: LossDistribution | Numbers,
+  options: LossHistogramChartOptions,
+  labelOf: (name: string, figure: Estimate) => string,
+): Chart {
   checkChartOptions(options, ["level", "bins", "logScale", "unit"], "plotLossHistogram");
   const { level = 0.999, bins = 60, logScale = true } = options;
   checkNumber(bins, wholeNumber(1, 1000), "bins");
@@ -68,7 +77,7 @@ export function plotLossHistogram(losses: LossDistribution | Numbers, options: L
     [`ES ${formatLevel(level)}`]: shortfall,
   };
   const marks = Object.entries(named).map(([name, figure]) => ({
-    label: `${name}: ${estimateLabel(figure)}`,
+    label: labelOf(name, figure),
     value: figure.value,
   }));
 

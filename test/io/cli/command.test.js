@@ -1,16 +1,13 @@
-import { spawnSync } from "node:child_process";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { exactContributions, gaussianCopula } from "obligor";
-import Papa from "papaparse";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { lines } from "../csv/support.js";
-import { emptyFolder, ROOT } from "../../package/tools.js";
 import { expectClose, range, total } from "../../support.js";
 import { workbook, workbookParts, zipped } from "../../workbook.js";
+import { commandFolder } from "./support.js";
 
-const folder = emptyFolder();
-afterAll(() => rmSync(folder, { recursive: true }));
+const { folder, start, read, table } = commandFolder();
 
 const PDS = { AA: 0.001, BB: 0.02, B: 0.06 };
 const LOANS = range(60, (i) => [
@@ -43,16 +40,6 @@ const FILES = {
   "twice.csv": lines("Rating,PD / A,0.1 / A,0.2"),
 };
 for (const [name, data] of Object.entries(FILES)) writeFileSync(join(folder, name), data);
-
-/** As `npm start` runs it: in the package's folder, for a user who stands in another. */
-const start = (args) =>
-  spawnSync(process.execPath, ["docs/examples/report.js", ...args.split(" ")], {
-    cwd: ROOT,
-    env: { ...process.env, INIT_CWD: folder },
-    encoding: "utf8",
-  });
-const read = (file) => readFileSync(join(folder, file), "utf8");
-const table = (file) => Papa.parse(read(file), { header: true, dynamicTyping: true, skipEmptyLines: true }).data;
 
 test(
   "a rated book runs with its PD table and its regions' correlations, from CSV or from a workbook",

@@ -59,5 +59,5 @@ export function readCorrelations(data: TableData, { encoding }: ReadPortfolioOpt
   const file = advising(() => readMatrix(data, { encoding }));
   const { rows, columns } = file;
   if (rows.length === columns.length && rows.every((row, i) => spellingOf(row) === spellingOf(columns[i]))) return file;
-  throw new InputError("A matrix of sector correlations needs the same sectors in its rows and in its columns.");
+  throw new InputError("A matrix of correlations needs the same sectors or factors in its rows and in its columns.");
 }

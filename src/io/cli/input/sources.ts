@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
-import { isArchive, isOldWorkbook } from "../../csv/cells/decode.js";
-import type { TableData } from "../../csv/cells/source.js";
 import { show } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { checkChoice } from "../../../foundation/validation/keys.js";
-import { openSheets } from "../../xlsx/sheets.js";
+import { isArchive, isOldWorkbook } from "../../csv/cells/decode.js";
+import type { TableData } from "../../csv/cells/source.js";
+import { type OpenSheet, openSheets } from "../../xlsx/sheets.js";
 
 /** Where an input came from, for the record. */
 export interface Source {
@@ -34,9 +34,12 @@ function attempt<T>(read: () => T): T | InputError {
   }
 }
 
+/** The workbooks that have been opened, by their SHA-256. One often holds several of the inputs. */
+const workbooks = new Map<string, Map<string, OpenSheet>>();
+
 /** The sheet that was named, or else the only visible one that `read` accepts. A hidden sheet is often an old copy. */
-async function readSheet<T>(bytes: Uint8Array, wanted: string | undefined, read: (data: TableData) => T) {
-  const sheets = [...(await openSheets(bytes))].map(([name, sheet]) => ({ name, ...sheet }));
+function readSheet<T>(workbook: Map<string, OpenSheet>, wanted: string | undefined, read: (data: TableData) => T) {
+  const sheets = [...workbook].map(([name, sheet]) => ({ name, ...sheet }));
   const names = sheets.map(({ name }) => name);
   if (wanted !== undefined) checkChoice(wanted, names, "The sheet");
   const filled = sheets.filter(({ name, empty }) => (wanted === undefined ? !empty : name === wanted));
@@ -77,7 +80,9 @@ export async function load<T>(
   const source = { name: path, path, sha256: createHash("sha256").update(bytes).digest("hex") };
   try {
     if (isArchive(bytes) || isOldWorkbook(bytes)) {
-      const { name, value, notes } = await readSheet(bytes, wanted, read);
+      const workbook = workbooks.get(source.sha256) ?? (await openSheets(bytes));
+      workbooks.set(source.sha256, workbook);
+      const { name, value, notes } = readSheet(workbook, wanted, read);
       return { value, source: { ...source, name: `${path}#${name}` }, notes };
     }
     if (wanted !== undefined) throw new InputError(`The file is not a workbook, so it has no sheet ${show(wanted)}.`);

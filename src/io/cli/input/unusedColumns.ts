@@ -2,6 +2,7 @@ import { show } from "../../../foundation/validation/checks.js";
 import { namesMitigant } from "../../../foundation/validation/unmodelledFields.js";
 import type { PortfolioFile } from "../../csv/book/readPortfolio.js";
 import { anyOf, folded, wordsOf } from "../../csv/cells/words.js";
+import { headersLike } from "./columns.js";
 
 interface RiskInput {
   /** Any one of them in a header is enough. */
@@ -17,7 +18,7 @@ const LOADINGS: RiskInput = {
   what: "factor loadings or correlations",
   instead:
     "The figures rest on the correlation that is stated under the assumptions, and may be far out. " +
-    "Name one column with --column loading=HEADER or --column correlation=HEADER; loadings on several factors need the library's gaussianCopula.",
+    "Name one column with --column loading=HEADER or --column correlation=HEADER, or several with --loadings.",
 };
 
 /** These words are besides those that the library looks for in a row's fields. */
@@ -83,15 +84,15 @@ function riskInputOf(header: string, cells: readonly string[]): RiskInput | unde
 }
 
 /** The headers of the columns that hold something and that no figure depends on. */
-export function unusedColumns({ columns, otherColumns }: PortfolioFile): string[] {
-  const used = Object.values(columns);
+export function unusedColumns({ columns, otherColumns }: PortfolioFile, alsoUsed: readonly string[]): string[] {
+  const used = [...Object.values(columns), ...alsoUsed.flatMap((name) => headersLike(Object.keys(otherColumns), name))];
   return Object.keys(otherColumns).filter((header) => !used.includes(header) && otherColumns[header].some(Boolean));
 }
 
 /** A note for each kind of risk input that the file seems to hold and the command does not use. */
-export function riskInputNotes(file: PortfolioFile): string[] {
+export function riskInputNotes(file: PortfolioFile, unused: readonly string[]): string[] {
   const found = new Map<RiskInput, string[]>();
-  for (const header of unusedColumns(file)) {
+  for (const header of unused) {
     if (file.notes.some((note) => note.startsWith(`The column ${show(header)} looks like`))) continue;
     const input = riskInputOf(header, file.otherColumns[header]);
     if (input) found.set(input, [...(found.get(input) ?? []), show(header)]);

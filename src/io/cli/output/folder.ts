@@ -1,23 +1,25 @@
 import { existsSync, mkdirSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { toCsv } from "../../csv/output/toCsv.js";
 import { refuse } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
-import type { Inputs } from "../input/inputs.js";
-import { drawCharts, NO_CHARTS, pageOf } from "./page.js";
-import { type Report, TABLES } from "../report.js";
+import { toCsv } from "../../csv/output/toCsv.js";
+import type { Source } from "../input/sources.js";
+import type { Report } from "../report.js";
+import { csvTables, TABLES } from "./csvTables.js";
+import { drawCharts, NO_CHARTS } from "./page/charts.js";
+import { pageOf } from "./page/page.js";
 import { checkWritable, writeWhole } from "./wholeFiles.js";
 
 const PAGE = "report.html";
 
 /** Makes the folder before any work is done, and refuses one that cannot be written or holds an input's name. */
-export function prepareFolder(folder: string, { sources }: Inputs): void {
+export function prepareFolder(folder: string, inputs: readonly Source[]): void {
   if (existsSync(folder) && !statSync(folder).isDirectory()) refuse("--out", "a folder", folder, "That is a file.");
   mkdirSync(folder, { recursive: true });
   const paths = [PAGE, ...TABLES.map((name) => `${name}.csv`)].map((name) => join(folder, name));
   const there = paths.filter(existsSync);
-  for (const source of Object.values(sources)) {
-    if (!source || !there.some((path) => realpathSync(path) === realpathSync(source.path))) continue;
+  for (const source of inputs) {
+    if (!there.some((path) => realpathSync(path) === realpathSync(source.path))) continue;
     throw new InputError(`--out would write over ${source.path}, which is an input. Choose another folder.`);
   }
   paths.forEach(checkWritable);
@@ -30,9 +32,7 @@ function forSpreadsheets(text: string): string {
 
 /** Writes the tables and the page, and says what it did. */
 export async function writeFolder(folder: string, report: Report): Promise<string[]> {
-  const notes = report.notes.map((note) => ["Note", note]);
-  const facts = [...report.files, ...report.assumptions, ...notes].map(([subject, text]) => ({ subject, text }));
-  const tables = new Map([...report.results, ...report.controls].map(({ csv }) => csv)).set("assumptions", facts);
+  const tables = csvTables(report);
   const charts = await drawCharts(report);
   writeWhole([
     ...Array.from(tables, ([name, result]) => [join(folder, `${name}.csv`), forSpreadsheets(toCsv(result))] as const),

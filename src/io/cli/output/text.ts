@@ -1,10 +1,40 @@
-import { harmless } from "../../../foundation/display/table.js";
+import { contributionRows } from "../../../bankingBook/contributions/result.js";
+import { asText, harmless, type Rows, tableOf } from "../../../foundation/display/table.js";
+import { factIf } from "../book.js";
+import { largestParts } from "../breakdowns.js";
+import { formatMoney } from "../controlTotals.js";
 import type { Report } from "../report.js";
 
-/** The report for a terminal. */
-export function textOf({ title, totals, assumptions, notes, results }: Report): string {
-  const facts = [...totals, ...assumptions, ...notes.map((note) => ["Note", note])];
-  const lines = facts.map(([subject, text]) => subject.padEnd(15) + harmless(text));
-  const tables = results.map(({ table }) => (table as { toString: () => string }).toString());
-  return [harmless(title), lines.join("\n"), ...tables].join("\n\n");
+/** The report for a terminal, where amounts are written out in full. */
+export function textOf(report: Report): string {
+  const { name, obligors, controls, summary, concentration, baselCapital, breakdowns, level, losses } = report;
+  const facts = [
+    ["Obligors", obligors],
+    ["Exposure", formatMoney(controls[0].exposure)],
+    ["Expected loss", `${formatMoney(controls[0].expectedLoss)} in closed form`],
+    ...factIf("Basel capital", baselCapital !== undefined && formatMoney(baselCapital)),
+    ...report.assumptions,
+    ...report.notes.map((note) => ["Note", note]),
+  ];
+  const errors = losses.kind === "exact" ? ["Std error", "95% interval"] : [];
+  const table = (title: string, rows: Rows): string =>
+    asText(
+      harmless(title),
+      rows.map((row) => row.filter((_, j) => j === 0 || !errors.includes(rows[0][j]))),
+    );
+  const own = (result?: object, title?: string): string[] => {
+    const found = result && tableOf(result);
+    return found ? [table(title ?? found.title, found.rows())] : [];
+  };
+  const total = summary.levels[summary.levels.length - 1].expectedShortfall.value;
+  return [
+    harmless(`Credit risk report: ${name}`),
+    facts.map(([subject, text]) => subject.padEnd(15) + harmless(text)).join("\n"),
+    ...own(summary, "Loss summary"),
+    ...own(concentration),
+    ...breakdowns.map((breakdown) => {
+      const { title, shown } = largestParts(breakdown, level);
+      return table(title, contributionRows(breakdown.heading, shown, total));
+    }),
+  ].join("\n\n");
 }

@@ -24,7 +24,7 @@ function namesIn(table: Table, column: number): { names: string[]; firsts: numbe
 }
 
 /** One name under two spellings would be two factors or two borrowers, and would understate the risk. */
-function likeNameNotes(plural: string, names: Set<string>): string[] {
+export function likeNameNotes(plural: string, names: Set<string>): string[] {
   const spellings = new Map<string, string>();
   for (const name of names) {
     const letters = spellingOf(name).replace(/\.(?!\d)|,(?!\d)/g, "");
