@@ -37,7 +37,7 @@ export interface MoneyChartOptions extends ChartOptions {
 export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
 
 /** Money as 1.5k, 20M or 3B, with small amounts left as they are. */
-const MONEY_AXIS = {
+export const MONEY_AXIS = {
   labelExpr: "abs(datum.value) < 1000 ? format(datum.value, '.6~g') : replace(format(datum.value, '.6~s'), 'G', 'B')",
   tickCount: 7,
 };

@@ -132,7 +132,7 @@ test.each([
   ["loans.csv --where Country=CH --where Country=US", /two values for "Country"/],
   ["loans.csv --loadings alphas.csv", /need --factor-correlation/],
   ["loans.csv --loadings alphas.csv --correlation 0.2", /--correlation cannot go with --loadings/],
-  ["high.csv --loadings F1,F1 --factor-correlation 0", /"F1" twice/],
+  ["high.csv --loadings F1,F1 --factor-correlation 0", /--loadings repeats "F1"/],
   ["high.csv --loadings F1,F2 --factor-correlation 0", /loadings row of "B".*at most 1/],
   ["high.csv --loadings F1,F2 --factor-correlation regions.csv", /"F1" is not in the matrix/],
   ["loans.csv --factors Country,Trade --factor-correlation both.csv", /"Country: Other" and "Trade: Other"/],

@@ -19,6 +19,7 @@ export function inFlags(message: string): string {
     .replace('unmatched: "keep"', "--unmatched keep")
     .replace(/which (on|where) names/, "which --$1 names")
     .replace("which columns names", "which --take names")
+    .replace(/^numbers\[\d+\]/, "--loadings")
     .replace("which numbers names", "which --loadings names")
     .replaceAll("defaults.lgd", "--lgd")
     .replace(/Run more paths, (?:and leave shift|with a plainShare).*/, "Run again with more --paths.")

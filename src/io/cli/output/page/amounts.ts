@@ -1,4 +1,4 @@
-import { formatFixed, formatNumber, magnitudeOf } from "../../../../foundation/display/format.js";
+import { formatFixed, magnitudeOf } from "../../../../foundation/display/format.js";
 import { extent } from "../../../../foundation/numerics/vectors.js";
 import type { Estimate } from "../../../../parts/lossMetrics/estimate.js";
 
@@ -15,10 +15,10 @@ export interface Unit {
   readonly name: string;
 }
 
-/** The unit in which `typical` has up to three digits before the point. */
+/** The unit in which `typical` has from two to four digits before the point. */
 export function unitFor(typical: number, currency: string | undefined): Unit {
-  const isScaled = SCALED.test(currency ?? "") || !(typical >= 1);
-  const power = isScaled ? 0 : Math.min(SCALES.length - 1, Math.floor(magnitudeOf(typical) / 3));
+  const isScaled = SCALED.test(currency ?? "") || !(typical >= 10);
+  const power = isScaled ? 0 : Math.min(SCALES.length - 1, Math.floor((magnitudeOf(typical) - 1) / 3));
   const name = currency ? `${currency} ${SCALES[power]}`.trim() : power > 0 ? `${SCALES[power]}s` : "units of the file";
   return { size: 1000 ** power, name };
 }
@@ -39,7 +39,9 @@ export function formatAmount(amount: number, unit: Pick<Unit, "size">): string {
 export function formatMargin({ value, interval: [low, high] }: Estimate, { size }: Unit): string {
   const margin = Math.max(high - value, value - low) / size;
   if (margin === Infinity) return "too few paths";
-  return margin > 1e-9 * Math.abs(value / size) ? `± ${formatNumber(Number(margin.toPrecision(2)), 2)}` : "";
+  if (!(margin > 1e-9 * Math.abs(value / size))) return "";
+  const rounded = Number(margin.toPrecision(2));
+  return `± ${formatFixed(rounded, Math.min(20, Math.max(0, 1 - magnitudeOf(rounded))))}`;
 }
 
 /** A part of a whole in percent, to three digits unless `decimals` is given. */

@@ -1,5 +1,5 @@
 import { isMissingPeers } from "../../../../foundation/validation/peers.js";
-import type { Chart } from "../../../plot/chart.js";
+import { type Chart, MONEY_AXIS } from "../../../plot/chart.js";
 import { lossHistogramChart } from "../../../plot/histogram.js";
 import { renderSvg } from "../../../plot/renderSvg.js";
 import { plotTailProbability } from "../../../plot/tail.js";
@@ -35,10 +35,16 @@ function lossCharts({ losses, level }: Report, { size, name }: Unit): Chart[] {
   ];
 }
 
+/** The axis names the unit, so "1.5k" on it would be a second scale. */
+function draw(chart: Chart): Promise<string> {
+  const plain = JSON.stringify(chart, (_, part: unknown) => (part === MONEY_AXIS ? { tickCount: 5 } : part));
+  return renderSvg(JSON.parse(plain) as Chart);
+}
+
 /** The charts, or undefined if the packages that draw them are not installed. */
 export async function drawCharts(report: Report): Promise<Charts | undefined> {
   try {
-    return { losses: await Promise.all(lossCharts(report, unitOf(report)).map(renderSvg)) };
+    return { losses: await Promise.all(lossCharts(report, unitOf(report)).map(draw)) };
   } catch (error) {
     if (isMissingPeers(error)) return undefined;
     throw error;
