@@ -45,6 +45,11 @@ const student = obligor.studentCopula({ correlation: 0.2, degreesOfFreedom: 5 })
 test.each([
   ["a Student variance", obligor.exactUnexpectedLoss, [{ portfolio, copula: student }]],
   ["a downturn's variance", obligor.exactUnexpectedLoss, [{ portfolio, copula, lgdModel: "frye-jacobs" }]],
+  [
+    "a refined distribution",
+    obligor.exactLosses,
+    [{ portfolio: [{ pd: 1e-4, ead: 1e7 * Math.PI, lgd: 1 }, ...portfolio.slice(0, 5)], copula }],
+  ],
   ["applyCollateral", obligor.applyCollateral, [{ ...calls.exposureMeasures[0], csa: { threshold: 1 } }]],
   ["readPortfolio", readPortfolio, ["pd,ead,lgd\n0.01,5,0.4", {}]],
   ["readCubes", readCubes, ["id,time,path,value\nA,0.5,1,3\nA,1,1,4", {}]],

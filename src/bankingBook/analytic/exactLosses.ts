@@ -1,5 +1,6 @@
 import type { GridSums } from "../../engine/convolution/mixture.js";
-import { simulate } from "../../foundation/blocks/runner.js";
+import { Progress } from "../../foundation/blocks/progress.js";
+import { blockCount, fractionDone, simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation } from "../../foundation/blocks/simulation.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { DiscreteLosses } from "../../parts/lossMetrics/distribution.js";
@@ -20,7 +21,12 @@ export const exactLossSimulation: Simulation<ExactLossesOptions, ExactPlan, Grid
   },
   tune: (draft) => planExact(draft),
   prepare: distributionRunner,
-  merge: (plan) => distributionMerger(plan),
+  merge(plan, options) {
+    // The finer grids that a distribution may need come after its last block, and share that block's part of the progress.
+    const last = fractionDone(plan, blockCount(plan) - 1);
+    const finer = new Progress(4, (fraction) => options?.onProgress?.(last + (1 - last) * fraction));
+    return distributionMerger(plan, undefined, finer.step);
+  },
 };
 
 /**

@@ -171,12 +171,17 @@ function meanVariance(total: Float64Array, variances: Float64Array, noLoss = 0):
 }
 
 /** The distribution is checked at `levels`, and refined where it is short of its accuracy. */
-export function distributionMerger(plan: ExactPlan, levels = CHECKED_LEVELS): Merger<GridSums, DiscreteLosses> {
+export function distributionMerger(
+  plan: ExactPlan,
+  levels = CHECKED_LEVELS,
+  onFinerGrid?: () => void,
+): Merger<GridSums, DiscreteLosses> {
   const { book, passes } = plan;
   const grid = new Grid(plan.grid.unit, plan.grid.top, plan.grid.perOctave);
   const [total, variances] = [0, 1].map(() => new Float64Array(grid.size + 1));
   let noLoss = 0;
   const upTo = (unit: number, steps: number): GridLosses => {
+    onFinerGrid?.();
     const [mass, spread] = evenSums(plan, unit, steps);
     return gridLosses(mass, meanVariance(mass, spread), (i) => i * unit);
   };

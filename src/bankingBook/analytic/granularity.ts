@@ -3,7 +3,6 @@ import { formatLevel } from "../../foundation/display/format.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { normalCdf, normalDensity } from "../../foundation/numerics/special/normal.js";
 import { fieldError } from "../../foundation/validation/checks.js";
-import { InputError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
@@ -95,7 +94,7 @@ export function granularityAdjustment(options: GranularityAdjustmentOptions): Gr
       'losses was simulated with lgdModel "frye-jacobs", which granularityAdjustment does not offer.',
     );
   if (replay?.protection)
-    throw new InputError("losses was simulated with protection, which granularityAdjustment does not offer.");
+    throw fieldError("losses", "losses was simulated with protection, which granularityAdjustment does not offer.");
   if (replay?.holdings && replay.holdings !== holdingsHash(downturn && given ? given : stressed.input))
     throw fieldError("losses", "losses was simulated from another portfolio.");
   const [smooth, lumpy, firstOrder] = [smoothLoss(stressed), viewOf(losses).quantile(level), firstOrderOf(stressed)];

@@ -43,7 +43,10 @@ export function runAll<Part, Result>(
 ): Result {
   for (let block = 0; block < blockCount(plan); block++) {
     merger.add(runBlock(plan, runner, block), block * plan.blockSize);
-    onProgress?.(fractionDone(plan, block + 1));
+    if (block + 1 < blockCount(plan)) onProgress?.(fractionDone(plan, block + 1));
   }
-  return merger.finish();
+  // Finishing can take longer than the blocks, so 1 waits for it.
+  const result = merger.finish();
+  onProgress?.(1);
+  return result;
 }

@@ -91,11 +91,13 @@ export async function dispatch(
     const merger = simulation.merge(plan, options);
     const take = (part: unknown, block: number): void => {
       merger.add(part, block * plan.blockSize);
-      options.onProgress?.(fractionDone(plan, block + 1));
+      if (block + 1 < blockCount(plan)) options.onProgress?.(fractionDone(plan, block + 1));
     };
     await runBlocks(plan, session, stopped, take, onProgress);
     signal.throwIfAborted();
-    return merger.finish();
+    const finished = merger.finish();
+    options.onProgress?.(1);
+    return finished;
   };
   const result = await new Promise((resolve, reject) => {
     signal.addEventListener("abort", resolve);
