@@ -1,6 +1,7 @@
 import type { Point } from "../../foundation/numerics/calculus/peak.js";
 import { panelRule } from "../../foundation/numerics/calculus/quadrature.js";
 import { findRoot } from "../../foundation/numerics/calculus/roots.js";
+import { chiScale } from "../../foundation/numerics/special/chiScale.js";
 import { normalCdf } from "../../foundation/numerics/special/normal.js";
 import { normalQuantile } from "../../foundation/numerics/special/normalQuantile.js";
 import { norm, remembered, sum } from "../../foundation/numerics/vectors.js";
@@ -34,6 +35,11 @@ type Interval = [low: number, high: number];
 /** The restricted likelihood is followed until its log has fallen by this much. */
 const DEPTH = 9;
 
+/** How far the log-likelihood of `count` normal draws is below its peak where their deviation is `ratio` times the model's. */
+function fallAt(ratio: number, count: number): number {
+  return count * ((ratio * ratio - 1) / 2 - Math.log(ratio));
+}
+
 /**
  * The profile likelihood is adjusted by how far the periods are from equal, and is then that of some number of equal ones.
  * The ends are where it has fallen as far as theirs does at the ends of a chi-square interval. There may be two peaks, so
@@ -50,8 +56,7 @@ function correlationInterval(surface: Surface, excesses: readonly number[]): Int
     const beyond = (excess: number): number => {
       const count = periodWeights(noises, oddsAt(excess)).degrees + 1;
       const ratio = deviationRatios(count)[side < 0 ? 0 : 1];
-      const fall = count * ((ratio * ratio - 1) / 2 - Math.log(ratio));
-      return Math.sqrt(Math.max(0, peak.value - heightAt(excess))) - Math.sqrt(fall);
+      return Math.sqrt(Math.max(0, peak.value - heightAt(excess))) - Math.sqrt(fallAt(ratio, count));
     };
     const inward = [...range, ...excesses, peak.at].sort((a, b) => side * (b - a));
     const k = inward.findIndex((excess) => beyond(excess) <= 0);
@@ -61,9 +66,17 @@ function correlationInterval(surface: Surface, excesses: readonly number[]): Int
   return [end(-1), end(1)];
 }
 
-/** The greatest correlation that a likelihood-ratio test does not reject. `edges` rise, and the peak is among them. */
-function restrictedEnd({ heightAt, peak, parameterAt, step }: Profile, edges: readonly number[]): number {
-  const beyond = (excess: number): number => peak.value - heightAt(excess) - (Z95 * Z95) / 2;
+/**
+ * Where the restricted likelihood has fallen as far as that of a variance with so many `degrees` of freedom does at the
+ * upper end of its chi-square interval. `edges` rise, and the peak is among them.
+ */
+function restrictedEnd(
+  { heightAt, peak, parameterAt, step }: Profile,
+  edges: readonly number[],
+  degrees: number,
+): number {
+  const fall = fallAt(chiScale(-Z95, degrees), degrees);
+  const beyond = (excess: number): number => peak.value - heightAt(excess) - fall;
   const k = edges.findLastIndex((excess) => beyond(excess) <= 0);
   return k + 1 === edges.length ? 1 : parameterAt(findRoot(beyond, edges[k], edges[k + 1], 1e-5 * step));
 }
@@ -102,7 +115,8 @@ function pdInterval({ likelihood }: Surface, nodes: readonly Node[], start: numb
  * threshold is integrated out, has none. The PD's interval averages over it, with Jeffreys' prior on the odds.
  *
  * A few large periods that agree by chance pull the correlation's upper end down, though the small ones allow more. So the
- * less equal the periods are, the further that end is raised toward the restricted likelihood's own.
+ * less equal the periods are, the further that end is raised toward the restricted likelihood's own, on the few
+ * degrees of freedom that there are at a correlation of 0.
  */
 export function intervalsOf(
   surface: Surface,
@@ -135,7 +149,10 @@ export function intervalsOf(
   const total = sum(masses);
   const nodes = rule.nodes.map((excess, k) => ({ excess, best: bestThreshold(excess), mass: masses[k] / total }));
   const [low, high] = correlationInterval(surface, rule.nodes);
-  const wider = Math.max(0, restrictedEnd({ ...surface, heightAt, peak }, edges) - high);
+  const wider = Math.max(
+    0,
+    restrictedEnd({ ...surface, heightAt, peak }, edges, periodWeights(noises, 0).degrees) - high,
+  );
   return {
     pd: pdInterval(surface, nodes, threshold, thresholdStep),
     correlation: [low, high + imbalance(noises) * wider],
