@@ -31,7 +31,8 @@ export interface Cells extends Lattice {
 export function betaCells(shapes: BetaShapes, steps: number, top: number): Cells {
   const [alpha, beta] = shapes;
   const [mean, [least, most], width] = [alpha / (alpha + beta), betaRange(shapes), 1 / steps];
-  const [low, end] = [Math.floor(least * steps), Math.max(Math.floor(least * steps) + 1, Math.ceil(most * steps))];
+  const low = Math.min(top + 1, Math.floor(least * steps));
+  const end = Math.max(low + 1, Math.ceil(most * steps));
   const count = Math.max(0, Math.min(end, top + 1) - low);
   const [mass, above] = [new Float64Array(count), new Float64Array(count)];
   const logScale = logGamma(alpha + beta) - logGamma(alpha) - logGamma(beta);
