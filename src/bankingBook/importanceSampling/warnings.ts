@@ -2,10 +2,12 @@ import type { ModelledBook } from "../../engine/book/modelledBook.js";
 import type { RareLoss } from "../../engine/sampler/rareLosses.js";
 import type { Proposal } from "../../engine/tilting/proposal.js";
 import { formatNumber } from "../../foundation/display/format.js";
-import { sum } from "../../foundation/numerics/vectors.js";
+import { dot, sum } from "../../foundation/numerics/vectors.js";
+import { meanOf } from "../../parts/lossMetrics/definitions.js";
 import type { WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import { sampleMean } from "../../parts/lossMetrics/views/sampleMean.js";
-import { FIT_PATHS } from "../../parts/lossMetrics/views/weightedView.js";
+import { FIT_PATHS, weightedView } from "../../parts/lossMetrics/views/weightedView.js";
+import { severityMoments } from "../../parts/severity/severity.js";
 import type { LossRun } from "../portfolio/plainRun.js";
 
 /** The rare losses that no part of the proposal aims at. They fall to chance, as in a plain run. */
@@ -17,9 +19,24 @@ function leftToChance(
   return rare.filter(({ loss, joint }) => !joint && loss > targetLoss);
 }
 
+/** A miss of this many times the interval's reach is about five standard errors. */
+const GROSS_MISS = 2.5;
+
+/** Few paths lie far below the target, and they can miss a rare loss there altogether. The book's exact mean shows that. */
+function missedMeanNotes(result: WeightedLosses, { pd, severity, sure, covers, scenarios }: ModelledBook): string[] {
+  if (covers || scenarios?.wrongWay) return [];
+  const [exact, { value, interval }] = [sure + dot(pd, severityMoments(severity).mean), meanOf(weightedView(result))];
+  const reach = Math.abs(interval[exact > value ? 1 : 0] - value);
+  if (!(Math.abs(exact - value) > GROSS_MISS * reach + 1e-3 * Math.abs(exact))) return [];
+  return [
+    `The paths put expected loss at ${formatNumber(value, 4)}, but it is exactly ${formatNumber(exact, 4)}. They missed some rare outcome, ` +
+      "and are unfit for expected loss, unexpected loss and economic capital. Run more paths.",
+  ];
+}
+
 /** What the user must know of a run's weights. */
 export function warningsOf(
-  { losses, logWeights, strata }: WeightedLosses,
+  result: WeightedLosses,
   {
     targetLoss,
     effectiveSampleSize,
@@ -31,7 +48,7 @@ export function warningsOf(
     book,
   }: Pick<LossRun, "rareLosses"> & { readonly book: ModelledBook; readonly proposal: Proposal },
 ): Pick<WeightedLosses, "notes" | "unseen"> {
-  const notes: string[] = [];
+  const [{ losses, logWeights, strata }, notes] = [result, [] as string[]];
   const worth = (paths: number): string => `the weights are worth ${formatNumber(paths, 2)} equal paths`;
   if (effectiveTailSize < FIT_PATHS) {
     const fix = "Run more paths, and leave shift and twist to the sampler.";
@@ -51,6 +68,7 @@ export function warningsOf(
       `Away from the tail ${worth(effectiveSampleSize)}, and are unfit for expected loss, unexpected loss and economic capital. ${fix}`,
     );
   }
+  if (notes.length === 0) notes.push(...missedMeanNotes(result, book));
   const tail =
     sum(weights.map((weight, i) => (losses[i] >= targetLoss ? weight * (losses[i] - targetLoss) : 0))) / losses.length;
   const missed = leftToChance(proposal, rareLosses).filter(

@@ -3,7 +3,7 @@ import { normalQuantile } from "../../foundation/numerics/special/normalQuantile
 import { dot, listAt, sum } from "../../foundation/numerics/vectors.js";
 import type { Draws } from "../../foundation/random/draws.js";
 import { drawBeta } from "../../foundation/random/variates.js";
-import type { FactorState } from "../../parts/copula/factorModel.js";
+import { type FactorState, systematicAt } from "../../parts/copula/factorModel.js";
 import { concentrationOf, meanLgd } from "../../parts/severity/severity.js";
 import { insideLgd } from "../../parts/severity/tilt.js";
 import { type Covers, type ExposureScenarios, lgdStress, type ModelledBook } from "./modelledBook.js";
@@ -89,9 +89,12 @@ export function pathExposure(book: ModelledBook): PathExposure | undefined {
  * default also costs the cover that it leaves unpaid. These figures only steer importance sampling.
  */
 export function badYearAmounts({ scenarios, covers, pd, model }: ModelledBook, plain: Float64Array): Float64Array {
-  const bad = scenarios ? 3 * scenarios.wrongWay + 0.8 * Math.sqrt(1 - scenarios.wrongWay ** 2) : 0;
+  const cosines = scenarios ? systematicAt(model, scenarios.leading) : [];
   const gross = plain.map((amount, row) => {
     if (!scenarios || scenarios.place[row] < 0) return amount;
+    // A row that hedges the book has its bad years when the book has good ones.
+    const side = model.loading[row] * cosines[model.group[row]] < 0 ? -1 : 1;
+    const bad = 3 * side * scenarios.wrongWay + 0.8 * Math.sqrt(1 - scenarios.wrongWay ** 2);
     const near = [-1.2, -0.5, 0, 0.5, 1.2].map((offset) => multipleAt(scenarios, row, bad + offset));
     return amount * Math.max(0.1, sum(near) / near.length);
   });

@@ -29,6 +29,7 @@ export class TiltedModel {
   private readonly drawn: Float64Array;
   private readonly groups: Int32Array;
   private readonly systematic: Float64Array;
+  private readonly places: Map<number, number>;
   /** Whether a default is one row's fixed loss, and tells nothing more to the weight. */
   private readonly simple: boolean;
   /** Whether the rest's losses of the last path are in the list already. */
@@ -50,8 +51,8 @@ export class TiltedModel {
       !model.borrower &&
       !book.covers &&
       !book.scenarios;
-    const membersOf = new Map(twisted.map((cohort, k) => [cohort, this.members[k]]));
-    if (twisted.length > 0) place.forEach((cohort, b) => membersOf.get(cohort)?.push(b));
+    this.places = new Map(twisted.map((cohort, k) => [cohort, k]));
+    if (twisted.length > 0) place.forEach((_, b) => this.members[this.placeInTwist(b) ?? -1]?.push(b));
     this.drawn = Float64Array.from(this.members, (names) => names.length);
     const leftOut = this.members.flat().flatMap((b) => (opposite && opposite[b] >= 0 ? [b, opposite[b]] : [b]));
     this.rest = smooth
@@ -82,8 +83,9 @@ export class TiltedModel {
     return forced >= 0 && (borrower === forced || this.book.opposite?.[borrower] === forced);
   }
 
-  private isTwisted(borrower: number): boolean {
-    return borrower >= 0 && this.proposal.twisted.includes(this.twistBook.place[borrower]);
+  /** The place of a borrower's cohort in `twist`, if it is twisted. */
+  placeInTwist(borrower: number): number | undefined {
+    return this.places.get(this.twistBook.place[borrower]);
   }
 
   /** Draws a path's loss. `latent` is that of its forced default, if it has one. */
@@ -99,17 +101,12 @@ export class TiltedModel {
         if (!this.overridden(borrowerOf(book.model, row), forced)) loss += losses.drawRow(row, draws, 0);
       });
     // What the twist aims at must not depend on whether a default was forced, so each is drawn where it would be anyway.
-    if (path.forced && !this.isTwisted(forced) && !this.isTwisted(book.opposite?.[forced] ?? -1))
+    if (path.forced && (this.placeInTwist(forced) ?? this.placeInTwist(book.opposite?.[forced] ?? -1)) === undefined)
       loss += losses.drawForced(path.forced, latent, draws, 0);
     if (this.members.length === 0) return loss;
     return (
       loss +
-      this.drawTwisted(
-        draws,
-        this.aim(book.covers || book.scenarios ? this.badYearLoss() : loss),
-        forced,
-        latent,
-      )
+      this.drawTwisted(draws, this.aim(book.covers || book.scenarios ? this.badYearLoss() : loss), forced, latent)
     );
   }
 

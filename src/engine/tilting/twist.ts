@@ -4,6 +4,8 @@ import { MAX_STRENGTH, type TwistCohorts } from "./twistBook.js";
 
 /** e^300 times any PD that matters is far above 1, and the product of two such factors still fits a double. */
 const MAX_TILT = 300;
+/** A gain has a negative tilt. Below this, the odds of a sure one would round to nothing against 1. */
+const MIN_TILT = -30;
 
 /**
  * Level 2 of Glasserman and Li (2005). Given the factors, a PD p becomes p e^t / (1 + p (e^t - 1)), where the tilt t is
@@ -57,9 +59,10 @@ export class Twist {
   tilt(cohort: number, theta: number): number {
     if (this.byName) return Math.min(MAX_TILT, theta);
     const spread = this.cohorts.spread[cohort];
-    if (spread === 0) return Math.min(MAX_TILT, theta * this.cohorts.amount[cohort]);
+    if (spread === 0) return Math.max(MIN_TILT, Math.min(MAX_TILT, theta * this.cohorts.amount[cohort]));
     const strength = this.strength(spread, theta);
-    return Math.min(MAX_TILT, theta * (this.cohorts.amount[cohort] + strength * spread) - (strength * strength) / 2);
+    const tilt = theta * (this.cohorts.amount[cohort] + strength * spread) - (strength * strength) / 2;
+    return Math.max(MIN_TILT, Math.min(MAX_TILT, tilt));
   }
 
   /** How far a random loss is tilted. */
@@ -85,7 +88,7 @@ export class Twist {
     } else {
       for (let k = 0; k < count.length; k++) {
         const tilt = theta * amount[k];
-        odds[k] = Math.exp((tilts[k] = tilt < MAX_TILT ? tilt : MAX_TILT));
+        odds[k] = Math.exp((tilts[k] = tilt > MAX_TILT ? MAX_TILT : tilt < MIN_TILT ? MIN_TILT : tilt));
       }
       this.start ??= { theta, tilts: tilts.slice(), odds: odds.slice() };
     }
@@ -130,12 +133,15 @@ export class Twist {
     }
     let low = 0;
     let high = Infinity;
-    let theta = guess > 0 ? guess : 1 / (goal > 0 ? goal : goal - this.mean);
+    // Every tilt is at its cap long before this. A goal that even the caps fall short of must not send theta to infinity.
+    const most = (100 * MAX_TILT) / this.smallest;
+    let theta = Math.min(most, guess > 0 ? guess : 1 / (goal > 0 ? goal : goal - this.mean));
     // Newton's method on the log of the mean, kept inside a bracket.
     for (let step = 0; ; step++) {
       this.apply(theta);
       const { mean, variance } = this;
       if ((mean - goal) ** 2 <= tolerance * tolerance * variance || mean === goal || step === 60) return theta;
+      if (mean < goal && theta >= most) return theta;
       if (mean < goal) low = theta;
       else high = theta;
       const next = theta + (goal > 0 && mean > 0 ? Math.log(goal / mean) * mean : goal - mean) / variance;

@@ -12,9 +12,10 @@ import type { TwistBook } from "./twistBook.js";
 
 /**
  * Tilting random losses lets the twist strain for the target from anywhere, so that no twisted path shows the body of the
- * distribution. On such a book this share of the shifted paths is left untwisted.
+ * distribution. A shift of the scenario likewise hides the losses of the other scenarios. On such a book this share of the shifted paths is left untwisted.
  */
 const UNTWISTED_SHARE = 0.1;
+const NEARLY_SURE = 0.9;
 
 /**
  * Importance sampling: shifted factors, and then a tilted draw. A path's weight is that of the whole mixture, whichever
@@ -53,7 +54,8 @@ export class WeightedPaths implements PathSource {
       if (!this.forcedOf.get(borrower)?.push(forced)) this.forcedOf.set(borrower, [forced]);
     }
     const tiltsLosses = !proposal.fixed && this.model.twist.cohorts.spread.some((spread) => spread > 0);
-    this.untwistedShare = proposal.untwistedShare ?? (tiltsLosses ? UNTWISTED_SHARE : 0);
+    this.untwistedShare =
+      proposal.untwistedShare ?? (tiltsLosses || proposal.scenarioShift !== 0 ? UNTWISTED_SHARE : 0);
   }
 
   draw(draws: Draws, index: number): number {
@@ -99,11 +101,30 @@ export class WeightedPaths implements PathSource {
     const chance = chanceGiven(book, row, state);
     let own = 0;
     for (const forced of this.forcedOf.get(borrowerOf(book.model, row)) ?? []) own += this.tilted.factorDensity(forced);
-    if (own === 0) return chance;
+    if (own === 0) return chance * this.evenedOut(borrowerOf(book.model, row));
     const posterior =
       own / (own + this.proposal.plainShare + Math.exp(logSum(factors.logShifts, factors.logAxisShifts)));
+    return chance + posterior * (Number(this.hasDefaulted(row)) - chance);
+  }
+
+  private hasDefaulted(row: number): boolean {
     const { rows, count } = this.losses();
-    this.defaulted ??= new Set(rows.subarray(0, count));
-    return chance + posterior * (Number(this.defaulted.has(row)) - chance);
+    return (this.defaulted ??= new Set(rows.subarray(0, count))).has(row);
+  }
+
+  /**
+   * Where the twist makes a default all but sure, few paths show the survival, so those of the default must stand for it.
+   * This factor does that, and has a mean of 1 given the rest of the path.
+   */
+  private evenedOut(borrower: number): number {
+    const [{ twist }, { start, members }, k] = [
+      this.model,
+      this.twistBook.borrowers,
+      this.model.placeInTwist(borrower),
+    ];
+    if (k === undefined) return 1;
+    const [pd, twisted] = [twist.pd[k], twist.twisted(k)];
+    if (!(twisted > NEARLY_SURE && twisted > pd)) return 1;
+    return this.hasDefaulted(members[start[borrower]]) ? twisted / pd : (1 - twisted) / (1 - pd);
   }
 }

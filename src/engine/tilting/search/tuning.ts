@@ -219,7 +219,11 @@ export function settingsFor(
 export function findProposal(twistBook: TwistBook, settings: Settings, { key, paths }: Run): Proposal {
   const { level } = settings;
   const tuner = new Tuner(twistBook, settings);
-  let loss = level === undefined ? (settings.loss ?? 0) : tuner.firstGuess(level);
+  // With a spiky LGD, VaR can be so small that a theta which aimed at it would overflow.
+  const least =
+    1e-6 * twistBook.amount.reduce((smallest, x) => (x > 0 && !(smallest > 0 && smallest < x) ? x : smallest), 0);
+  const aimable = (x: number): number => (x > 0 ? Math.max(x, least) : x);
+  let loss = aimable(level === undefined ? (settings.loss ?? 0) : tuner.firstGuess(level));
   let regions = tuner.regions(loss);
   let proposal = tuner.proposal(loss, regions);
   // Axis shifts that are only a precaution keep their small share, and are not worth the longer pilots.
@@ -231,8 +235,9 @@ export function findProposal(twistBook: TwistBook, settings: Settings, { key, pa
     const mixed = isMixed();
     const length = mixed ? Math.round(Math.max(2 * PILOT_PATHS, Math.min(16 * PILOT_PATHS, paths / 6))) : PILOT_PATHS;
     const pilot = runPilot(twistBook, proposal, streamOf(key, -round), length, level);
-    const close = Math.abs(pilot.loss - loss) <= (mixed ? 0.1 : 0.25) * Math.abs(loss);
-    if (pilot.loss !== loss) regions = tuner.regions((loss = pilot.loss), close ? regions : undefined);
+    const found = aimable(pilot.loss);
+    const close = Math.abs(found - loss) <= (mixed ? 0.1 : 0.25) * Math.abs(loss);
+    if (found !== loss) regions = tuner.regions((loss = found), close ? regions : undefined);
     proposal = tuner.proposal(loss, regions, mixed ? pilot.posterior : undefined, pilot.scenarioShift);
     if (close && (mixed || twistBook.book.scenarios ? round > 1 : !isMixed())) break;
   }
