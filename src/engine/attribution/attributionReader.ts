@@ -92,6 +92,7 @@ export class AttributionReader implements Reader<Float64Array> {
 
     const { rows, losses, count } = source.losses();
     for (let k = 0; k < count; k++) lost[borrowerOf(book.model, rows[k])] += losses[k];
+    for (let k = 0; k < count && own.drawn.length > 0; k++) own.drawn[rows[k]] = losses[k];
     for (let k = 0; k < always.length && loss + reach[always[k]] >= tail.from; k++) this.integrate(always[k], loss);
     for (let k = 0; k < sometimes.length && reach[sometimes[k]] >= distance; k++) this.integrate(sometimes[k], loss);
     for (let k = 0; k < count && loss >= tail.from && sometimes.length < reach.length; k++) {
@@ -100,12 +101,20 @@ export class AttributionReader implements Reader<Float64Array> {
       if (this.observed[b] || this.restOf(b, loss) + reach[b] < tail.from) own.addObserved(rows[k], losses[k], loss);
     }
     for (let k = 0; k < count; k++) lost[borrowerOf(book.model, rows[k])] = 0;
+    for (let k = 0; k < count && own.drawn.length > 0; k++) own.drawn[rows[k]] = NaN;
   }
 
   /** What the book lost without a borrower. */
   private restOf(borrower: number, loss: number): number {
-    const { opposite } = this.plan.book;
-    return loss - this.lost[borrower] - (opposite && opposite[borrower] >= 0 ? this.lost[opposite[borrower]] : 0);
+    const { opposite, model } = this.plan.book;
+    const other = opposite ? opposite[borrower] : -1;
+    const own = this.lost[borrower] + (other >= 0 ? this.lost[other] : 0);
+    if (Math.abs(own) <= 100 * Math.abs(loss - own)) return loss - own;
+    // Beside a giant's loss the difference has too few digits to be matched with VaR.
+    const { rows, losses, count } = this.source.losses();
+    let rest = 0;
+    for (let k = 0; k < count; k++) if (![borrower, other].includes(borrowerOf(model, rows[k]))) rest += losses[k];
+    return rest;
   }
 
   private integrate(borrower: number, loss: number): void {

@@ -58,9 +58,13 @@ export class OwnDefault {
   /** Of the path in hand: its weight over that of the tail, and over that of the window. */
   tailWeight = 0.5;
   windowWeight = 0.5;
+  /** Of the path in hand, if losses are random: what each row lost, or NaN if it survived. */
+  readonly drawn: Float64Array;
   private readonly borrowers: Lists;
   private readonly mean: Float64Array;
   private readonly amounts: Float64Array;
+  /** The book's loss down to each row. Taking a giant's loss off again would round a small one away from VaR. */
+  private readonly totals: Float64Array;
   private readonly laws: (TiltedLoss | undefined)[] = [];
 
   constructor(
@@ -72,6 +76,8 @@ export class OwnDefault {
   ) {
     this.borrowers = rowsByBorrower(book.model.borrower, book.pd);
     [this.mean, this.amounts] = [severityMoments(book.severity).mean, new Float64Array(book.pd.length)];
+    this.totals = new Float64Array(book.pd.length);
+    this.drawn = new Float64Array(book.severity.random.length).fill(NaN);
   }
 
   /** Gives a row `amount` on an outcome in which the book loses `loss`. */
@@ -91,7 +97,7 @@ export class OwnDefault {
 
   /** A borrower's rows default in order. Each row gets its loss in every outcome that reaches it. */
   addBorrower(borrower: number, rest: number, draws: Draws): void {
-    const { book, source, tail, amounts, laws, tailWeight, windowWeight } = this;
+    const { book, source, tail, amounts, totals, laws, tailWeight, windowWeight } = this;
     const { start, members } = this.borrowers;
     const { fixed, random } = book.severity;
     let total = rest;
@@ -100,10 +106,15 @@ export class OwnDefault {
       const stress = lgdStress(book, row, source.state);
       // Beyond the window the size of a loss changes nothing, so its mean will do.
       const parts = random.length > 0 && (rest <= tail.to || book.opposite) ? random[row] : null;
-      const amount = parts
-        ? (laws[row] ??= new TiltedLoss(fixed[row], parts)).draw(draws, 0, stress)
-        : this.mean[row] * stress;
-      total += amounts[at] = source.exposure ? amount * source.exposure.multipleOf(row) : amount;
+      // A loss that the path drew may have been tilted to where a fresh one would hardly ever reach.
+      if (parts && !Number.isNaN(this.drawn[row])) amounts[at] = this.drawn[row];
+      else {
+        const amount = parts
+          ? (laws[row] ??= new TiltedLoss(fixed[row], parts)).draw(draws, 0, stress)
+          : this.mean[row] * stress;
+        amounts[at] = source.exposure ? amount * source.exposure.multipleOf(row) : amount;
+      }
+      totals[at] = total += amounts[at];
     }
     if (this.slopes) this.addSlopes(borrower, rest, this.slopes);
     let deeper = 0;
@@ -111,7 +122,8 @@ export class OwnDefault {
     let near = 0;
     let side = 0;
     let edge = 0;
-    for (let at = start[borrower + 1] - 1; at >= start[borrower]; total -= amounts[at--]) {
+    for (let at = start[borrower + 1] - 1; at >= start[borrower]; at--) {
+      total = totals[at];
       const chance = source.expectedDefault(members[at]) - deeper;
       deeper += chance;
       inside += chance * inTail(tail, total);
@@ -144,9 +156,7 @@ export class OwnDefault {
       const beyond = Math.max(0, after - Math.max(before, tail.above));
       const within = Math.max(0, Math.min(after, tail.to) - Math.max(before, tail.from));
       const score = scoreGiven(book.model, lead, book.threshold[lead], state);
-      const steadying = source.isForced(borrower)
-        ? source.expectedDefault(lead) / chanceGiven(book, lead, state) || 0
-        : 1;
+      const steadying = source.expectedDefault(lead) / chanceGiven(book, lead, state) || 0;
       const density = (steadying * normalDensity(score)) / (after - before);
       for (let at = first; at < end && density > 0 && density < Infinity && beyond + within > 0; at++) {
         const row = members[at];
