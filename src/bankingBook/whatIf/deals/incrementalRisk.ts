@@ -120,6 +120,9 @@ function draftOf(
   return { ...book, level, deals, ...startRun(options) };
 }
 
+/** A deal is large if it can lose this share of what the rest of the book can. */
+const LARGE_DEAL = 0.1;
+
 function tune(draft: Draft): Plan {
   const { key, paths, level, pd, severity, downturn, notes } = draft;
   const book = modelled(draft);
@@ -147,7 +150,14 @@ function tune(draft: Draft): Plan {
     };
   });
   const [rest, all] = [where(offered.length, (row) => !offered[row]), indices(offered.length)];
-  const parts = rest.length === 0 || rest.length === all.length ? [all] : [rest, all];
+  // A deal that is large against the rest makes a tail of its own, unlike that of the rest and that of all the deals.
+  const sizeOf = (rows: Int32Array): number => sum(pick(twistBook.amount, rows));
+  const least = LARGE_DEAL * sizeOf(rest);
+  const large = deals.filter(({ rows }) => sizeOf(rows) > least && rest.length + rows.length < all.length);
+  const parts = [
+    ...(rest.length === 0 || rest.length === all.length ? [all] : [rest, all]),
+    ...large.map(({ rows }) => Int32Array.from([...rest, ...rows]).sort()),
+  ];
   const proposal = commonProposal(
     book,
     parts.map((rows) => partOf(book, rows)),
