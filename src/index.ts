@@ -4,6 +4,7 @@
  * @module obligor
  */
 export * from "./bankingBook/analytic/index.js";
+export type { ProgressOptions } from "./foundation/blocks/progress.js";
 export type { SimulationOptions } from "./foundation/blocks/simulation.js";
 export * from "./tradingBook/contracts/index.js";
 export * from "./bankingBook/contributions/index.js";

@@ -57,7 +57,7 @@ function unfitNotes(view: View, { level, valueAtRisk }: TailSummary): string[] {
  */
 export function lossSummary(
   losses: LossDistribution | Numbers,
-  options: { readonly levels?: Numbers; readonly onProgress?: ProgressOptions["onProgress"] } = {},
+  options: { readonly levels?: Numbers } & ProgressOptions = {},
 ): LossSummary {
   checkKeys(options, ["levels", "onProgress"], "lossSummary");
   const { levels = [0.95, 0.99, 0.999] } = options;
