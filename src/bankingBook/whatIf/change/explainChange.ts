@@ -27,6 +27,7 @@ import type { PortfolioOptions } from "../../portfolio/book.js";
 import { fewPathsNotes } from "../fewPaths.js";
 import { booksBetween, type ChangeBlock, ChangeReader, valuesAtRisk } from "./changePaths.js";
 import { CAUSES, checkDatedBook, type DatedBook } from "./datedBooks.js";
+import { seldomMet } from "./seldomMet.js";
 import { drawnBook, partsToSample, type TwoDates, twoDates } from "./twoDates.js";
 
 /** The options of {@link explainChange}. */
@@ -117,6 +118,7 @@ function resultOf({ level, dates, proposal, notes: given }: Plan, block: ChangeB
       ),
     ),
   );
+  const missed = seldomMet(dates, block, vars, level);
   const shortfall = (weightOf: (causes: number) => number): Estimate => {
     const shares = books.map(weightOf);
     if (shares.every((share) => share === 0)) return estimate(0);
@@ -127,7 +129,14 @@ function resultOf({ level, dates, proposal, notes: given }: Plan, block: ChangeB
       return weight * total;
     });
     const found = rescale(sampleMean({ losses: terms, strata: proposal.strata }), 1 / (1 - level), dot(shares, vars));
-    return worth < UNSEEN ? estimate(found.value, Infinity) : found;
+    if (worth < UNSEEN) return estimate(found.value, Infinity);
+    const [more, [low, high]] = [dot(shares, missed), found.interval];
+    return estimate(
+      found.value,
+      Math.hypot(found.standardError, more / UNSEEN),
+      low + Math.min(0, more),
+      high + Math.max(0, more),
+    );
   };
   const causeOf = (name: keyof ChangeCauses): Estimate =>
     shortfall((causes) => shapleyWeight(1 << CAUSES.indexOf(name), causes, changed));

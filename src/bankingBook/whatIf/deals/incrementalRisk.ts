@@ -158,12 +158,14 @@ function tune(draft: Draft): Plan {
     ...(rest.length === 0 || rest.length === all.length ? [all] : [rest, all]),
     ...large.map(({ rows }) => Int32Array.from([...rest, ...rows]).sort()),
   ];
-  const proposal = commonProposal(
+  const common = commonProposal(
     book,
     parts.map((rows) => partOf(book, rows)),
     level,
     draft,
   );
+  // The twist aims at one of those tails, and would hide the others.
+  const proposal = large.length > 0 ? { ...common, untwistedShare: 0.5 } : common;
   return {
     key,
     paths,
