@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
 
 export { printTable } from "../docs/examples/markdown.js";
 
@@ -61,4 +62,21 @@ export const digits = (x) => Number(x.toPrecision(3)).toLocaleString("en-US", { 
 /** How many paths would bring an estimate's standard error to 1% of its value. */
 export function pathsForOnePercent({ value, standardError }, paths) {
   return Math.ceil(paths * (standardError / (0.01 * value)) ** 2);
+}
+
+/** The library as built in the folder that EARLIER names, a clone of another commit, if it is set. */
+export async function earlierLibrary() {
+  return process.env.EARLIER && import(pathToFileURL(join(process.env.EARLIER, "dist/index.js")));
+}
+
+/** The least processor time of a few runs, in seconds. */
+export function processorSeconds(run, repeats = 2) {
+  let seconds = Infinity;
+  for (let i = 0; i < repeats; i++) {
+    const started = process.cpuUsage();
+    run();
+    const { user, system } = process.cpuUsage(started);
+    seconds = Math.min(seconds, (user + system) / 1e6);
+  }
+  return seconds;
 }

@@ -1,5 +1,6 @@
 // npm run bench [-- section ...]
 import { cpus } from "node:os";
+import * as capital from "./sections/capital.js";
 import * as cubes from "./sections/cubes.js";
 import * as desk from "./sections/desk.js";
 import * as files from "./sections/files.js";
@@ -14,6 +15,7 @@ import * as tranches from "./sections/tranches.js";
 const sections = {
   ...portfolio,
   ...tail,
+  ...capital,
   ...throughTime,
   ...tranches,
   ...desk,

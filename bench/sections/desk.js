@@ -1,8 +1,6 @@
-import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import * as obligor from "obligor";
 import { range } from "../../docs/examples/books.js";
-import { checkAgreement, digits, printTable } from "../measure.js";
+import { earlierLibrary, checkAgreement, digits, printTable } from "../measure.js";
 import { indexWorkload } from "../workloads.js";
 
 /** Four dealers, each with one netting set of an index tranche and 25 CDS. */
@@ -30,9 +28,8 @@ function secondRun(run, paths, resize = () => paths) {
   return { result, seconds: (user + system) / 1e6 };
 }
 
-/** EARLIER is the folder of a built clone of another commit, to compare with. */
 export async function desk() {
-  const earlier = process.env.EARLIER && (await import(pathToFileURL(join(process.env.EARLIER, "dist/index.js"))));
+  const earlier = await earlierLibrary();
   const [book, pilot] = [deskBook(), 32_768];
   const options = (library, paths, seed) => ({ ...book, paths, rng: library.createRng(seed) });
   const { riskFree, misstatement } = obligor.pnlBounds(options(obligor, pilot, 0));

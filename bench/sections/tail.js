@@ -7,7 +7,6 @@ import {
   gaussianCopula,
   importanceSampleLosses,
   priceContract,
-  riskContributions,
   tranche,
   simulateLosses,
 } from "obligor";
@@ -65,20 +64,6 @@ export async function exact() {
     ]);
   }
   printTable(["Book", "exactLosses, seconds", "2,000,000 plain paths", "Ratio", "exactContributions"], rows);
-}
-
-export async function contributions() {
-  const rows = [];
-  for (const size of [2000, 20_000]) {
-    const book = bankBook({ size });
-    const losses = importanceSampleLosses({ ...book, target: { level: 0.999 }, paths: 20_000, rng: createRng(1) });
-    const { seconds } = await timed(() => riskContributions({ ...book, losses, level: 0.999 }), 2);
-    rows.push([digits(size), digits(seconds), digits((seconds * 1e9) / size / 20_000)]);
-  }
-  printTable(
-    ["Obligors in the bank book", "riskContributions of 20,000 paths, seconds", "ns per obligor and path"],
-    rows,
-  );
 }
 
 export async function tranches() {

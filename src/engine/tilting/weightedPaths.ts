@@ -97,8 +97,10 @@ export class WeightedPaths implements PathSource {
 
   /** Where the factors are such that only the row's own forced defaults bring paths, what those drew takes the PD's place. */
   expectedDefault(row: number): number {
-    const [{ book }, { factors, state }] = [this.twistBook, this];
+    const { factors, state } = this;
+    const { book } = this.twistBook;
     const chance = chanceGiven(book, row, state);
+    if (this.forcedOf.size === 0) return chance;
     let own = 0;
     for (const forced of this.forcedOf.get(borrowerOf(book.model, row)) ?? []) own += this.tilted.factorDensity(forced);
     if (own === 0) return chance * this.evenedOut(borrowerOf(book.model, row));

@@ -1,6 +1,7 @@
 import { createRng, exactContributions, gaussianCopula, importanceSampleLosses, riskContributions } from "obligor";
 import { expect, test } from "vitest";
-import { expectClose, range } from "../../support.js";
+import { capitalBook } from "../../capitalBook.js";
+import { expectClose, range, total } from "../../support.js";
 
 test("5,000 names have their computed contributions, and 20,000 paths find them sharply", { tags: "long" }, () => {
   const portfolio = range(5000, (i) => ({
@@ -37,4 +38,32 @@ test("5,000 names have their computed contributions, and 20,000 paths find them 
     expect(shareOf((i) => found[i].standardError <= sharpness * right[i])).toBeGreaterThanOrEqual(0.99);
     expect(shareOf((i) => found[i].interval[0] <= right[i] && right[i] <= found[i].interval[1])).toBeGreaterThan(0.9);
   }
+});
+
+test("no name contributes more than it can lose, and the names still sum to the total", () => {
+  const portfolio = range(12, (i) => ({ pd: [0.5, 0.08, 0.002][i % 3], ead: 1000 / (1 + i) ** 1.5, lgd: 0.45 }));
+  const [book, level] = [{ portfolio, copula: gaussianCopula({ correlation: 0.12 }) }, 0.999];
+  for (let seed = 0; seed < 5; seed++) {
+    const losses = importanceSampleLosses({ ...book, target: { level }, paths: 5000, rng: createRng(seed) });
+    const result = riskContributions({ ...book, losses, level });
+    for (const measure of ["expectedShortfall", "valueAtRisk"]) {
+      result.obligors.forEach((row, i) =>
+        expect(row[measure].value).toBeLessThanOrEqual(0.45 * portfolio[i].ead * (1 + 1e-12)),
+      );
+      expectClose(total(result.obligors.map((row) => row[measure].value)), result[measure].value, 1e-9);
+    }
+  }
+});
+
+test("each of several groupings is what it would be alone, with its expected loss and economic capital", () => {
+  const [level, groupings] = [
+    0.999,
+    { desk: range(200, (i) => i % 3), region: range(200, (i) => (i < 50 ? "N" : "S")) },
+  ];
+  const losses = importanceSampleLosses({ ...capitalBook, target: { level }, paths: 4000, rng: createRng(1) });
+  const { region } = riskContributions({ ...capitalBook, losses, level, groupings }).groupings;
+  expect(region).toEqual(riskContributions({ ...capitalBook, losses, level, groups: groupings.region }).groups);
+  const mean = total(capitalBook.portfolio.slice(0, 50).map(({ pd, ead }) => pd * ead));
+  expectClose(region[0].expectedLoss.value, mean, 1e-12);
+  expectClose(region[0].economicCapital.value, region[0].valueAtRisk.value - mean, 1e-12);
 });

@@ -10,6 +10,11 @@ const REACH = 2.2;
 /** With fewer paths on each side than this, the error of a window is itself unsure. */
 const FEWEST_IN_WINDOW = 50;
 
+/** It takes no branch, as losses in no order would mislead the processor's guesses. */
+function positivePart(x: number): number {
+  return (x + Math.abs(x)) / 2;
+}
+
 /** What a deal adds to the measures of a tail, from common paths. Differences are taken on each path. */
 export class Increments {
   private readonly before: (tail: number) => number;
@@ -47,8 +52,8 @@ export class Increments {
     for (let path = 0, k = 0; path < terms.length; path++) {
       let term = 0;
       for (const end = k + each; k < end; k++) {
-        if (after[k] > high) term += weights[k] * ((after[k] < highCap ? after[k] : highCap) - high);
-        if (before[k] > low) term -= weights[k] * ((before[k] < lowCap ? before[k] : lowCap) - low);
+        const withDeal = positivePart(after[k] - high) - positivePart(after[k] - highCap);
+        term += weights[k] * (withDeal - (positivePart(before[k] - low) - positivePart(before[k] - lowCap)));
       }
       terms[path] = term;
     }
@@ -72,7 +77,9 @@ export class Increments {
   /** The mean of the change in the quantile, over the tail probabilities from `inner` to `outer`. */
   private averaged(inner: number, outer: number): Estimate {
     const [low, high] = [this.before, this.after].map((quantile) => quantile(outer));
-    const [lowCap, highCap] = [this.before, this.after].map((quantile) => (inner > 0 ? quantile(inner) : Infinity));
+    const [lowCap, highCap] = [this.before, this.after].map((quantile) =>
+      inner > 0 ? quantile(inner) : Number.MAX_VALUE / 2,
+    );
 
     const ends = outer * (high - low) - (inner > 0 ? inner * (highCap - lowCap) : 0);
     const change = this.mean(this.layers(low, lowCap, high, highCap));
