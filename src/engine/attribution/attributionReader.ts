@@ -4,8 +4,9 @@ import { borrowerOf } from "../../parts/copula/factorModel.js";
 import type { ModelledBook } from "../book/modelledBook.js";
 import type { PathSource, Reader } from "../paths/parts.js";
 import { BatchSums, type SumsLayout } from "./batchSums.js";
+import { EdgeRows } from "./edgeRows.js";
 import { OwnDefault, PdSlopes, reachOfBorrowers } from "./ownDefault.js";
-import { roundedReach, SmallRows } from "./smallRows.js";
+import { LARGEST_TERM, roundedReach, SmallRows } from "./smallRows.js";
 import { atEdge, distanceToEdge, inTail, inWindow, type Tail } from "./tailPaths.js";
 
 /** What a reader of contributions must know. */
@@ -34,6 +35,9 @@ export class AttributionReader implements Reader<Float64Array> {
   private readonly sums: BatchSums;
   private readonly own: OwnDefault;
   private readonly small?: SmallRows;
+  private readonly edge?: EdgeRows;
+  /** Whether some borrower needs every path's losses. */
+  private readonly readsAll: boolean;
   /** By borrower: how far it can move the loss, what it lost on the path, and whether it gets just that. */
   private readonly reach: Float64Array;
   private readonly lost: Float64Array;
@@ -58,22 +62,26 @@ export class AttributionReader implements Reader<Float64Array> {
     const plain = Uint8Array.from(exact, (_, b) =>
       Number(batchSize > 1 && !model.custom && !this.observed[b] && !source.isForced(b)),
     );
-    book.pd.forEach(
-      (_, row) => (severity.random[row]?.ead || source.exposure?.varies(row)) && (plain[borrowerOf(model, row)] = 0),
-    );
+    const rowCounts = new Int32Array(exact.length);
+    book.threshold.forEach((threshold, row) => {
+      const b = borrowerOf(model, row);
+      rowCounts[b]++;
+      if (severity.random[row]?.ead || source.exposure?.varies(row) || Math.abs(threshold) > LARGEST_TERM) plain[b] = 0;
+    });
+    const single = (b: number): boolean => plain[b] === 1 && rowCounts[b] === 1 && !book.downturn && !book.opposite;
     const reach = (this.reach = exact.map((x, b) => (plain[b] ? roundedReach(x) : x)));
     const largestFirst = (borrowers: Int32Array): Int32Array => borrowers.sort((a, b) => reach[b] - reach[a] || a - b);
     this.always = largestFirst(where(reach.length, (b) => !plain[b] && !this.observed[b]));
-    this.sometimes = largestFirst(where(reach.length, (b) => plain[b] === 1));
+    this.sometimes = largestFirst(where(reach.length, (b) => plain[b] === 1 && !single(b)));
+    this.readsAll = plain.includes(0);
     this.lost = new Float64Array(reach.length);
     const rows = where(book.pd.length, (row) => plain[borrowerOf(model, row)] === 1);
-    if (rows.length > 0)
-      this.small = new SmallRows(
-        book,
-        rows,
-        book.pd.map((_, row) => reach[borrowerOf(model, row)]),
-        slopes,
-      );
+    const byRow = book.pd.map((_, row) => reach[borrowerOf(model, row)]);
+    const singles = rows
+      .filter((row) => single(borrowerOf(model, row)))
+      .sort((a, b) => byRow[b] - byRow[a] || model.group[a] - model.group[b] || a - b);
+    if (rows.length > 0) this.small = new SmallRows(book, rows, byRow, slopes);
+    if (singles.length > 0) this.edge = new EdgeRows(book, singles, byRow, tail, slopes);
   }
 
   read(loss: number, path: number): void {
@@ -82,20 +90,24 @@ export class AttributionReader implements Reader<Float64Array> {
     if (loss < plan.least) return;
     if (Math.floor(path / plan.batchSize) !== this.batch) this.endBatch(Math.floor(path / plan.batchSize));
     const weight = Math.exp(source.logWeight);
-    [own.tailWeight, own.windowWeight] = [weight / tail.tailMass, weight / tail.windowMass];
-    const [inside, near] = [own.tailWeight * inTail(tail, loss), inWindow(tail, loss) ? own.windowWeight : 0];
+    own.tailWeight = weight / tail.tailMass;
+    own.windowWeight = weight / tail.windowMass;
+    const inside = own.tailWeight * inTail(tail, loss);
+    const near = inWindow(tail, loss) ? own.windowWeight : 0;
     const distance = distanceToEdge(tail, loss);
     this.sums.addPath(loss, inside, near);
     if (loss >= tail.from)
       this.small?.add(source.state, distance, inside, near, near && tail.edge ? near * atEdge(tail.edge, loss) : 0);
-    if (sometimes.length === reach.length && !(reach[sometimes[0]] >= distance)) return;
+    if (!this.readsAll && !(sometimes.length > 0 && reach[sometimes[0]] >= distance) && !this.edge?.reaches(distance))
+      return;
 
     const { rows, losses, count } = source.losses();
     for (let k = 0; k < count; k++) lost[borrowerOf(book.model, rows[k])] += losses[k];
     for (let k = 0; k < count && own.drawn.length > 0; k++) own.drawn[rows[k]] = losses[k];
+    this.edge?.add(source.state, loss, distance, lost, own.tailWeight, own.windowWeight, this.draws);
     for (let k = 0; k < always.length && loss + reach[always[k]] >= tail.from; k++) this.integrate(always[k], loss);
     for (let k = 0; k < sometimes.length && reach[sometimes[k]] >= distance; k++) this.integrate(sometimes[k], loss);
-    for (let k = 0; k < count && loss >= tail.from && sometimes.length < reach.length; k++) {
+    for (let k = 0; k < count && loss >= tail.from && this.readsAll; k++) {
       const b = borrowerOf(book.model, rows[k]);
       // A random exposure can bring a path into the tail from beyond its usual reach.
       if (this.observed[b] || this.restOf(b, loss) + reach[b] < tail.from) own.addObserved(rows[k], losses[k], loss);
@@ -124,6 +136,7 @@ export class AttributionReader implements Reader<Float64Array> {
 
   private endBatch(next: number): void {
     this.small?.flush(this.sums);
+    this.edge?.flush(this.sums);
     this.sums.endBatch(this.batch < completeBatches(this.plan));
     this.batch = next;
   }

@@ -47,6 +47,20 @@ export class PdSlopes {
     this.perScore = column((row) => (1 / loading[row] ** 2 + 1 / residual[row] ** 2) / 2, true);
     this.perScale = column((row) => threshold[row] / residual[row] / (2 * loading[row] ** 2), true);
   }
+
+  /** Four `totals` from `at` on are a row's density times S, in the tail and the window, and then times its score. */
+  addTo(sums: BatchSums, place: number, row: number, amount: number, totals: Float64Array, at: number): void {
+    const byPd = amount * this.perPd[row];
+    const byScore = amount * this.perScore[row];
+    const byScale = amount * this.perScale[row];
+    sums.add(place, PD_FIGURE, byPd * totals[at], byPd * totals[at + 1]);
+    sums.add(
+      place,
+      CORRELATION_FIGURE,
+      byScore * totals[at + 2] - byScale * totals[at],
+      byScore * totals[at + 3] - byScale * totals[at + 1],
+    );
+  }
 }
 
 /**

@@ -37,7 +37,7 @@ export function refuseReplay(inputs: string): never {
 
 /** Up to this many rows, every path is a batch of its own. Beyond it, a run has about this many batches, or 32 at least. */
 const FEW_ROWS = 256;
-const BATCHES = 256;
+const BATCHES = 64;
 
 export function planReplay(
   losses: SampledLosses | WeightedLosses,

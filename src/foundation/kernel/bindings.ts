@@ -8,8 +8,10 @@ export interface Fields {
   Crossing: { [field: string]: never };
   DenseScreen: { start: number; coefficients: Address; pairs: Address };
   DenseShape: { width: number; slopes: Address; centres: Address; radii: Address };
+  DirectionEntry: { weight: number; offset: number };
   FirmPair: { growth: Vector; commonDeviation: Vector; ownDeviation: Vector; steepness: Vector; firstDriver: Address; secondDriver: Address };
   MatrixName: { threshold: number; residual: number; loading: number; driver: number };
+  PdCohort: { reach: number; threshold: number; loading: number; sharpness: number; first: number; end: number };
   RatedName: { loading: number; residual: number; thresholds: Address; lookup: Address; driver: Address };
   Screen: { byteBounds: Vector; count: number; width: number; rounded: Address; bytes: Address; bits: Address; dense: Records<"DenseScreen"> | null; sparse: Records<"SparseScreen"> | null };
   Segment: { [field: string]: never };
@@ -46,6 +48,9 @@ export const LAYOUTS = {
     { field: "slopes", type: "usize", offset: 4 },
     { field: "centres", type: "usize", offset: 8 },
     { field: "radii", type: "usize", offset: 12 },] },
+  DirectionEntry: { size: 16, fields: [
+    { field: "weight", type: "f64", offset: 0 },
+    { field: "offset", type: "i32", offset: 8 },] },
   FirmPair: { size: 80, fields: [
     { field: "growth", type: "v128", offset: 0 },
     { field: "commonDeviation", type: "v128", offset: 16 },
@@ -58,6 +63,13 @@ export const LAYOUTS = {
     { field: "residual", type: "f64", offset: 8 },
     { field: "loading", type: "f64", offset: 16 },
     { field: "driver", type: "i32", offset: 24 },] },
+  PdCohort: { size: 40, fields: [
+    { field: "reach", type: "f64", offset: 0 },
+    { field: "threshold", type: "f64", offset: 8 },
+    { field: "loading", type: "f64", offset: 16 },
+    { field: "sharpness", type: "f64", offset: 24 },
+    { field: "first", type: "i32", offset: 32 },
+    { field: "end", type: "i32", offset: 36 },] },
   RatedName: { size: 32, fields: [
     { field: "loading", type: "f64", offset: 0 },
     { field: "residual", type: "f64", offset: 8 },
@@ -172,6 +184,7 @@ export interface Loops {
   rotate: (a: number, b: number, length: number, cosine: number, sine: number) => void;
   tile: (a: number, a1: number, a2: number, b: number, b1: number, b2: number, bytes: number) => void;
   fillBetas: (alphas: number, betas: number, count: number) => void;
+  sumConditionalPds: (cohorts: Records<"PdCohort">, count: number, entries: Records<"DirectionEntry">, distances: number, paths: number, columns: number, stride: number, totals: number, slopes: number) => void;
   exponentiate: (at: number, count: number, constant: number) => void;
   fromSpectrum: (at: number, out: number, count: number, roots: number) => void;
   multiplyMixture: (at: number, first: number, second: number, count: number, stay: number, near: number, far: number, copies: number) => void;
@@ -201,6 +214,7 @@ export const NEEDS = {
   rotate: [],
   tile: [],
   fillBetas: ["exponentialHeights", "exponentialWidths", "normalHeights", "normalWidths"],
+  sumConditionalPds: [],
   exponentiate: [],
   fromSpectrum: [],
   multiplyMixture: [],

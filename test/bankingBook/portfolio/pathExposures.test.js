@@ -64,6 +64,6 @@ test("protection that cannot be is refused, and so is what cannot model it", () 
   const paired = gaussianCopula({ correlation: 0.2, borrowers: range(200, (i) => i >> 1) });
   expectRefusal(run([{ row: 1, provider: 0, share: 1 }], paired), "another borrower");
   expectRefusal(() => exactLosses({ ...capitalBook, protection }), "protection");
-  expectRefusal(() => exactLosses(desk), "scenarios");
+  expectRefusal(() => exactLosses(desk), "portfolio[0].ead");
   expectRefusal(() => simulateLosses({ ...capitalBook, wrongWay: 0.5, paths: 10, rng: createRng(1) }), "wrongWay");
 });

@@ -7,9 +7,8 @@ import {
   expectedShortfall,
   normalCdf,
   normalQuantile,
-  plotChange,
-  studentCopula,
-} from "obligor";
+  studentCopula } from "obligor";
+import { plotChange } from "obligor/plot";
 import { expect, test } from "vitest";
 import { CAPITAL_ES, capitalBook } from "../../capitalBook.js";
 import { enumerate, tailOf } from "../../oracles.js";

@@ -2,6 +2,7 @@
 // subclasses of Struct, and from the `declare` statements, which are the values that JavaScript supplies.
 export { addScaled, addShifts, dot, finishColumn, multiply, multiplySparse, rotate, tile } from "./algebra";
 export { fillBetas } from "./beta";
+export { sumConditionalPds } from "./conditionalPds";
 export { exponentiate, fromSpectrum, multiplyMixture, multiplySpectra, toSpectrum } from "./fourier";
 export { compareRoughly } from "./matrix";
 export { drawCrossings } from "./migration";
