@@ -3,6 +3,7 @@ import type { SampledLosses, WeightedLosses } from "../../parts/lossMetrics/dist
 import type { Estimate } from "../../parts/lossMetrics/estimate.js";
 import { justAbove } from "../../parts/lossMetrics/views/view.js";
 import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
+import { tailQuantiles } from "../../parts/lossMetrics/views/weightedView.js";
 
 /** Losses below `cuts[k]` have `weights[k]`, for the first such k, and others 0. The weights give a mean over the window. */
 interface Edge {
@@ -98,13 +99,17 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
   const { losses } = input;
   const view = viewOf(input);
   const valueAtRisk = view.quantile(level);
+  const pathWeights = input.kind === "weighted" ? input.logWeights.map(Math.exp) : undefined;
+  // Other quantiles need no interval, which for weighted paths is most of the work.
+  const beyondOf = pathWeights && tailQuantiles(Float64Array.from(losses), pathWeights, losses.length);
+  const quantile = (at: number): number => (beyondOf ? beyondOf(1 - at) : view.quantile(at).value);
   const [below, above] = [-justAbove(-valueAtRisk.value), justAbove(valueAtRisk.value)];
   /** The sums of the weights and of their squares, and the count, of the losses from `least` to `most`. */
   const within = (least: number, most: number): number[] => {
     let [mass, squares, count] = [0, 0, 0];
     for (let i = 0; i < losses.length; i++) {
       if (losses[i] < least || losses[i] > most) continue;
-      const weight = input.kind === "weighted" ? Math.exp(input.logWeights[i]) : 1;
+      const weight = pathWeights ? pathWeights[i] : 1;
       mass += weight;
       squares += weight * weight;
       count++;
@@ -116,9 +121,7 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
   // A window of probability either side of the level. Its width falls as paths^(-1/5), which balances bias and noise.
   const reach = Math.min(level, 1 - level) * Math.min(0.5, view.tailPaths(level, valueAtRisk.value) ** -0.2);
   const lumps = ties >= ENOUGH_TIES && Number.isFinite(valueAtRisk.standardError);
-  const window = lumps
-    ? valueAtRisk.interval
-    : ([view.quantile(level - reach).value, view.quantile(level + reach).value] as const);
+  const window = lumps ? valueAtRisk.interval : ([quantile(level - reach), quantile(level + reach)] as const);
   const [from, to] = [-justAbove(-window[0]), justAbove(window[1])];
   const [windowMass, windowSquares] = within(from, to);
   const [beyond, beyondSquares] = within(justAbove(above) + Number.MIN_VALUE, Infinity);
@@ -135,7 +138,7 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
   const edgeOf = (): Pick<TailPaths, "edge" | "lumpiness"> => {
     const move = Math.min(2 * Math.sqrt(tailSquares), 0.9 * Math.min(1, level / (1 - level)));
     const [low, high] = [1 + move, 1 - move].map((share) =>
-      Math.min(window[1], Math.max(window[0], view.quantile(1 - share * (1 - level)).value)),
+      Math.min(window[1], Math.max(window[0], quantile(1 - share * (1 - level)))),
     );
     const cuts = [-justAbove(-low), justAbove(low), -justAbove(-high), justAbove(high)].map((x, k) =>
       k % 2 ? justAbove(x) + Number.MIN_VALUE : x,

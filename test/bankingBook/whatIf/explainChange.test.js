@@ -7,7 +7,8 @@ import {
   expectedShortfall,
   normalCdf,
   normalQuantile,
-  studentCopula } from "obligor";
+  studentCopula,
+} from "obligor";
 import { plotChange } from "obligor/plot";
 import { expect, test } from "vitest";
 import { CAPITAL_ES, capitalBook } from "../../capitalBook.js";

@@ -41,7 +41,8 @@ test("Clayton's copula has its known tail in the exact engine and in both simula
   expectWithinError(expectedShortfall(losses, 0.99), 79.39117, 0.3);
   expectWithinError(
     obligor.riskContributions({ ...clayton, losses, level: 0.99 }).obligors[7].expectedShortfall,
-    0.7939117, 0.025 * 0.7939117,
+    0.7939117,
+    0.025 * 0.7939117,
   );
 });
 

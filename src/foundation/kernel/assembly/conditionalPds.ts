@@ -20,7 +20,6 @@ export class DirectionEntry extends Struct {
   readonly weight: f64;
   readonly offset: i32;
   padding: i32;
-  
 }
 
 class Four {
@@ -53,7 +52,11 @@ class Four {
   @inline static tailRatio(x: v128): v128 {
     const t = f32x4.div(f32x4.splat(4), f32x4.add(x, f32x4.splat(4)));
     let value = Four.step(f32x4.splat(-0.00747681018), t, 0.270609628);
-    value = Four.step(Four.step(Four.step(Four.step(value, t, -0.145992456), t, 0.209052867), t, 0.0713723672), t, 0.102443705);
+    value = Four.step(
+      Four.step(Four.step(Four.step(value, t, -0.145992456), t, 0.209052867), t, 0.0713723672),
+      t,
+      0.102443705,
+    );
     return f32x4.mul(value, t);
   }
 }
@@ -107,7 +110,8 @@ export function sumConditionalPds(
   let far = 0;
   let combined = -1;
   for (let cohort = cohorts, end = plus(cohorts, count); cohort < end; cohort = plus(cohort, 1), totals += 56) {
-    for (; far < paths && getFloat(distances, far) > cohort.reach; combined = -1) store<i32>(included + (far++ << 2), -1);
+    for (; far < paths && getFloat(distances, far) > cohort.reach; combined = -1)
+      store<i32>(included + (far++ << 2), -1);
     if (far == 0) continue;
     const bytes = usize(far << 2);
     // Directions' entries do not overlap, so this sum tells one from another.
