@@ -17,14 +17,6 @@ export async function timed(run, repeats = 3) {
   return { seconds, result };
 }
 
-/** The processor time of one run, in seconds. Other work on the machine hardly moves it. */
-export function processorSeconds(run) {
-  const started = process.cpuUsage();
-  run();
-  const { user, system } = process.cpuUsage(started);
-  return (user + system) / 1e6;
-}
-
 /** Runs a model of baseline.py on one thread. Its preparation is not timed; ours is. */
 export function numpy(model, job) {
   // Settings that pin OpenBLAS to an older processor would slow the baseline and flatter us.
@@ -69,8 +61,8 @@ export async function earlierLibrary() {
   return process.env.EARLIER && import(pathToFileURL(join(process.env.EARLIER, "dist/index.js")));
 }
 
-/** The least processor time of a few runs, in seconds. */
-export function processorSeconds(run, repeats = 2) {
+/** The least processor time of a few runs, in seconds. Other work on the machine hardly moves it. */
+export function processorSeconds(run, repeats = 1) {
   let seconds = Infinity;
   for (let i = 0; i < repeats; i++) {
     const started = process.cpuUsage();

@@ -38,7 +38,10 @@ export function deals() {
     const book = bankBook({ size: size + 50 });
     const [one, fifty] = [1, 50].map((count) => {
       const deals = range(count, (k) => [size + k]);
-      return processorSeconds(() => obligor.compareDeals({ ...book, deals, level, paths, rng: obligor.createRng(1) }));
+      return processorSeconds(
+        () => obligor.compareDeals({ ...book, deals, level, paths, rng: obligor.createRng(1) }),
+        2,
+      );
     });
     const portfolio = book.portfolio.map((row, i) => ({ ...row, id: `L${i}` }));
     const [before, after] = [1, 1.01].map((rise) => ({

@@ -68,7 +68,8 @@ export class AttributionReader implements Reader<Float64Array> {
       rowCounts[b]++;
       if (severity.random[row]?.ead || source.exposure?.varies(row) || Math.abs(threshold) > LARGEST_TERM) plain[b] = 0;
     });
-    const single = (b: number): boolean => plain[b] === 1 && rowCounts[b] === 1 && !book.downturn && !book.opposite;
+    const single = (b: number): boolean =>
+      plain[b] === 1 && rowCounts[b] === 1 && 2 * exact[b] < tail.from && !book.downturn && !book.opposite;
     const reach = (this.reach = exact.map((x, b) => (plain[b] ? roundedReach(x) : x)));
     const largestFirst = (borrowers: Int32Array): Int32Array => borrowers.sort((a, b) => reach[b] - reach[a] || a - b);
     this.always = largestFirst(where(reach.length, (b) => !plain[b] && !this.observed[b]));

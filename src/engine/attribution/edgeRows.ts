@@ -17,7 +17,7 @@ const TOTALS = 8;
 const DRAWS = 1024;
 
 /**
- * Integrates out the defaults of borrowers with one row, on the paths where that can carry the loss across an edge of the
+ * Integrates out the defaults of modest borrowers with one row, on the paths where that can carry the loss across an edge of the
  * tail or of the window. It gives what {@link OwnDefault} would, in a loop that is several times as quick.
  */
 export class EdgeRows {
@@ -98,9 +98,11 @@ export class EdgeRows {
     let systematic = 0;
     let k = 0;
     for (; k < directions.length && terms[6 * k] >= distance; k++) {
-      const rest = loss - lost[borrowers[k]];
+      const own = lost[borrowers[k]];
+      const rest = loss - own;
       // Beyond the window the size of a loss changes nothing, so its mean will do.
-      const amount = lawOf[k] < 0 || rest > to ? terms[6 * k + 5] : terms[6 * k + 4] * this.drawLgd(lawOf[k], draws);
+      const amount =
+        lawOf[k] < 0 || rest > to ? terms[6 * k + 5] : own || terms[6 * k + 4] * this.drawLgd(lawOf[k], draws);
       const total = rest + amount;
       if (total < from) continue;
       if (direction !== directions[k])
