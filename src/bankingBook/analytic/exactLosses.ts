@@ -12,6 +12,7 @@ import {
   type ExactLossesOptions,
   type ExactPlan,
   planExact,
+  withFingerprint,
 } from "./exactRun.js";
 
 export const exactLossSimulation: Simulation<ExactLossesOptions, ExactPlan, GridSums, DiscreteLosses, ExactDraft> = {
@@ -25,7 +26,8 @@ export const exactLossSimulation: Simulation<ExactLossesOptions, ExactPlan, Grid
     // The finer grids that a distribution may need come after its last block, and share that block's part of the progress.
     const last = fractionDone(plan, blockCount(plan) - 1);
     const finer = new Progress(4, (fraction) => options?.onProgress?.(last + (1 - last) * fraction));
-    return distributionMerger(plan, undefined, finer.step);
+    const merger = distributionMerger(plan, undefined, finer.step);
+    return { ...merger, finish: () => withFingerprint(plan, merger.finish()) };
   },
 };
 

@@ -11,6 +11,7 @@ import type { BlockRunner, Merger, Run, SimulationOptions } from "../../foundati
 import { formatNumber } from "../../foundation/display/format.js";
 import type { QuadratureRule } from "../../foundation/numerics/calculus/quadrature.js";
 import { firstIndex } from "../../foundation/numerics/calculus/roots.js";
+import { hashOf } from "../../foundation/numerics/hash.js";
 import { addInto, sum } from "../../foundation/numerics/vectors.js";
 import {
   checkNumber,
@@ -130,6 +131,25 @@ export function planExact(draft: ExactDraft): ExactPlan {
   };
 }
 
+/** A factor copula's function cannot be told from another, so its losses have none. */
+function fingerprintOf({ book, grid }: ExactPlan, { losses, probabilities }: DiscreteLosses): string | undefined {
+  const { pd, threshold, loading, severity, sure, model } = book;
+  return model.custom
+    ? undefined
+    : hashOf([grid, sure, pd, threshold, loading, severity, model.borrower, losses, probabilities]);
+}
+
+export function withFingerprint(plan: ExactPlan, losses: DiscreteLosses): DiscreteLosses {
+  const exact = fingerprintOf(plan, losses);
+  return exact ? distribution({ ...losses, replay: { exact } }) : losses;
+}
+
+/** Whether `exactLosses` found these very losses for this book, on this grid. */
+export function isOwnDistribution(plan: ExactPlan, losses: DiscreteLosses): boolean {
+  const { exact } = (losses.replay ?? {}) as { exact?: string };
+  return exact !== undefined && exact === fingerprintOf(plan, losses);
+}
+
 export function distributionRunner({ book, grid, nodes, weights }: ExactPlan): BlockRunner<GridSums> {
   const mixture = new Mixture(conditionalBookOf(book), grid);
   return (_, first, count) => {
@@ -140,9 +160,15 @@ export function distributionRunner({ book, grid, nodes, weights }: ExactPlan): B
 
 /**
  * The probabilities of 0 to `steps` times `unit`, and each times the variance of its rounding. Outcomes that are surely
- * below `from` steps are all put on 0.
+ * below `from` steps are all put on 0. Each value of the factor may misplace a probability of `allowed`.
  */
-export function evenSums({ book, nodes, weights }: ExactPlan, unit: number, steps: number, from = 0): Float64Array[] {
+export function evenSums(
+  { book, nodes, weights }: ExactPlan,
+  unit: number,
+  steps: number,
+  from = 0,
+  allowed = 0,
+): Float64Array[] {
   const given = conditionalBookOf(book, steps);
   const [total, variances] = [0, 1].map(() => new Float64Array(steps + 1));
   // A fixed loss above the top need only be known not to occur.
@@ -150,9 +176,9 @@ export function evenSums({ book, nodes, weights }: ExactPlan, unit: number, step
   const count = firstIndex(given.risks.length, (k) => given.risks[k].size > ceiling);
   nodes.forEach((z, node) => {
     given.condition(z);
-    if (given.sideOf(steps * unit, unit) > 0) return;
-    if (given.sideOf(from * unit, unit) < 0) return void (total[0] += weights[node]);
-    given.convolver.negligible = negligibleAt(given, weights[node]);
+    if (given.sideOf(steps * unit, unit, allowed / weights[node]) > 0) return;
+    if (given.sideOf(from * unit, unit, allowed / weights[node]) < 0) return void (total[0] += weights[node]);
+    given.convolver.negligible = negligibleAt(given, weights[node], allowed);
     const [{ low, mass }, variance] = [
       given.lossOf(0, given.risks.length, unit, ceiling),
       given.splitVariance(0, count, unit),

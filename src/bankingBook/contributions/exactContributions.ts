@@ -1,9 +1,11 @@
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
 import { addInto } from "../../foundation/numerics/vectors.js";
-import { checkNumber, LEVEL } from "../../foundation/validation/checks.js";
+import { checkNumber, LEVEL, refuse } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
+import type { DiscreteLosses } from "../../parts/lossMetrics/distribution.js";
 import { estimate, rescale } from "../../parts/lossMetrics/estimate.js";
+import { checkLosses } from "../../parts/lossMetrics/views/checkLosses.js";
 import { draftExact } from "../analytic/exactRun.js";
 import type { DownturnOptions } from "../portfolio/book.js";
 import {
@@ -11,6 +13,7 @@ import {
   type ExactSumsDraft,
   type ExactSumsPlan,
   exactSumsRunner,
+  OWN_LOSSES,
   planExactSums,
   ROW_SUMS,
 } from "./exactSums.js";
@@ -22,6 +25,8 @@ export interface ExactContributionsOptions
   extends DownturnOptions, GroupOptions, Pick<SimulationOptions, "onProgress"> {
   /** The confidence level, as a fraction. */
   readonly level: number;
+  /** What {@link exactLosses} returned for this book, if you have it. It is then not found again, which halves the time. */
+  readonly losses?: DiscreteLosses;
 }
 
 function resultOf(plan: ExactSumsPlan, sums: Float64Array): RiskContributions {
@@ -50,11 +55,15 @@ export const exactContributionSimulation: Simulation<
   plan(options) {
     checkKeys(
       options,
-      ["portfolio", "copula", "lgdModel", "level", "groups", "groupings", "onProgress"],
+      ["portfolio", "copula", "lgdModel", "level", "losses", "groups", "groupings", "onProgress"],
       "exactContributions",
     );
     const level = checkNumber(options.level, LEVEL, "level");
+    const { losses } = options;
+    if (losses !== undefined && losses?.kind !== "exact")
+      refuse("losses", OWN_LOSSES, losses, losses?.replay ? "For simulated losses, use riskContributions." : "");
     return {
+      ...(losses && { found: { ...(checkLosses(losses) as DiscreteLosses) } }),
       ...draftExact(options, "exactContributions"),
       level,
       labels: labelsOf(options.portfolio, options, "portfolio"),
@@ -77,7 +86,7 @@ export function exactContributions(
  * {@link exactLosses} takes. They sum to its totals. Unless losses are whole multiples of one unit, "at VaR" is
  * within about 0.1% of it.
  *
- * @throws {@link InputError} as {@link exactLosses} does.
+ * @throws {@link InputError} as {@link exactLosses} does, or if `losses` is not its result for this book.
  * @example
  * ```ts
  * const portfolio = Array.from({ length: 1001 }, (_, i) => ({ pd: 0.00332, ead: i ? 1 : 100, lgd: 1 }));

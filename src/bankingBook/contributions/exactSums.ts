@@ -1,9 +1,9 @@
 import { withinRanges } from "../../engine/attribution/attributed.js";
 import { PdSlopes } from "../../engine/attribution/ownDefault.js";
 import { greatestLoss } from "../../engine/book/modelledBook.js";
-import { harmlessUnit } from "../../engine/convolution/conditionalBook.js";
+import { harmlessUnit, SMALL_BOOK } from "../../engine/convolution/conditionalBook.js";
 import { certain, type Lattice, valuesOn } from "../../engine/convolution/lattice.js";
-import { leaveOneOut } from "../../engine/convolution/leaveOneOut.js";
+import { leaveOneOut, type Visitor } from "../../engine/convolution/leaveOneOut.js";
 import { negligibleAt } from "../../engine/convolution/mixture.js";
 import { CHECKED_LEVELS } from "../../engine/convolution/refinement.js";
 import { meanOfRow, rowMeasures, stateLattices } from "../../engine/convolution/stateLattices.js";
@@ -11,11 +11,14 @@ import { runAll } from "../../foundation/blocks/runner.js";
 import type { BlockRunner } from "../../foundation/blocks/simulation.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { normalDensity } from "../../foundation/numerics/special/normal.js";
-import { dot, listAt, sum, tabulate } from "../../foundation/numerics/vectors.js";
+import { dot, extent, listAt, sum, tabulate } from "../../foundation/numerics/vectors.js";
+import { InputError } from "../../foundation/validation/errors.js";
 import { rowsByBorrower } from "../../parts/copula/borrowers.js";
 import { shortfallOf } from "../../parts/lossMetrics/definitions.js";
+import type { DiscreteLosses } from "../../parts/lossMetrics/distribution.js";
 import type { Estimate } from "../../parts/lossMetrics/estimate.js";
 import { ACCURACY } from "../../parts/lossMetrics/views/roundingError.js";
+import type { View } from "../../parts/lossMetrics/views/view.js";
 import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
 import {
   conditionalBookOf,
@@ -24,13 +27,22 @@ import {
   evenSums,
   type ExactDraft,
   type ExactPlan,
+  isOwnDistribution,
   planExact,
 } from "../analytic/exactRun.js";
 import { expectedLosses } from "../portfolio/expectedLosses.js";
 import { sureLosses } from "../portfolio/modelledBook.js";
 import type { RowLabels } from "./labels.js";
 
-export type ExactSumsDraft = ExactDraft & { readonly level: number; readonly labels: RowLabels };
+export interface ExactSumsDraft extends ExactDraft {
+  readonly level: number;
+  readonly labels: RowLabels;
+  /** What is said to be the book's distribution. */
+  readonly found?: DiscreteLosses;
+}
+
+export const OWN_LOSSES =
+  "what exactLosses returned for this very portfolio and Gaussian copula, with no lossUnit, and not a copy from JSON";
 
 export interface ExactSumsPlan extends ExactPlan {
   readonly level: number;
@@ -69,23 +81,46 @@ function stepsTo(
   return { unit: valueAtRisk / steps, steps, reach: Math.ceil(WINDOW * steps) };
 }
 
+/** The share of a row's part of the tail that may be lost at one value of the factor. */
+const TOLERANCE = 1e-5;
+
+/**
+ * The probability that may be misplaced at one value of the factor. A row that is independent of the tail defaults in it
+ * with its PD times the tail's probability, and the rarest such default must keep its digits. A small book is quick anyway.
+ */
+function allowedError({ book }: ExactPlan, level: number): number {
+  return book.pd.length > SMALL_BOOK ? TOLERANCE * (1 - level) * Math.min(1e-3, extent(book.pd)[0]) : 0;
+}
+
 /**
  * These steps split losses otherwise than the distribution's own, so the tail's edge is found afresh on them. A tail of
  * the wrong mass could give a small name more than it can lose.
  */
 function bodyOf(plan: ExactPlan, { unit, steps, reach }: ReturnType<typeof stepsTo>, level: number): number {
   if (reach === 0) return steps + 1;
-  const [total] = evenSums(plan, unit, steps + reach, steps - reach);
+  const [total] = evenSums(plan, unit, steps + reach, steps - reach, allowedError(plan, level));
   let [point, left] = [steps - reach, level - sum(total.subarray(0, steps - reach))];
   while (point < steps + reach && total[point] < left) left -= total[point++];
   return point + (left > 0 ? Math.min(1, left / total[point]) : 0);
 }
 
-export function planExactSums(draft: ExactSumsDraft): ExactSumsPlan {
-  const [{ level, labels }, exact] = [draft, planExact(draft)];
+/** The distribution less the sure loss. One that was given serves unless it is short of its accuracy at this level. */
+function uncertainLosses(exact: ExactPlan, { level, found }: ExactSumsDraft): View {
+  if (found) {
+    if (!isOwnDistribution(exact, found)) throw new InputError(`losses must be ${OWN_LOSSES}.`);
+    const view = viewOf({ ...found, losses: found.losses.map((loss) => loss - exact.book.sure) });
+    const { note, value } = view.quantile(level);
+    // A huge sure loss has taken the digits of the rest.
+    if (!note && value >= 1e-6 * exact.book.sure) return view;
+  }
   const levels = [level, ...CHECKED_LEVELS].sort((a, b) => b - a);
   const merger = distributionMerger({ ...exact, book: { ...exact.book, sure: 0 }, notes: [] }, levels);
-  const view = viewOf(runAll(exact, distributionRunner(exact), merger));
+  return viewOf(runAll(exact, distributionRunner(exact), merger));
+}
+
+export function planExactSums(draft: ExactSumsDraft): ExactSumsPlan {
+  const [{ level, labels }, exact] = [draft, planExact(draft)];
+  const view = uncertainLosses(exact, draft);
   const valueAtRisk = view.quantile(level);
   const steps = stepsTo(valueAtRisk.value, exact);
   return {
@@ -107,6 +142,9 @@ export function planExactSums(draft: ExactSumsDraft): ExactSumsPlan {
  */
 export const ROW_SUMS = 4;
 
+/** All of a row's loss counts toward its first sum, from which what lies in the body is then taken. */
+const WHOLE = [1, 0];
+
 /** Hears of each value of the factor at which the book can reach VaR: its weight times the chances of beyond and of at. */
 export type NodeListener = (z: number, beyond: number, at: number) => void;
 
@@ -122,6 +160,8 @@ export function exactSumsRunner(
   const measures = risks.map((risk) => rowMeasures(risk, unit, convolver));
   const slopes = withSlopes ? new PdSlopes(book) : undefined;
   const outcomes = withSlopes ? risks.map((risk) => [certain(), ...stateLattices(risk, unit, convolver)]) : [];
+  // A slope is a small difference of two means, and needs all their digits.
+  const allowed = withSlopes ? 0 : allowedError(plan, plan.level);
   const edge = reach === 0 ? steps : body - 0.5;
   const functions = [
     { low: 0, mass: tabulate(Math.ceil(body), (j) => Math.min(1, body - j)) },
@@ -131,21 +171,19 @@ export function exactSumsRunner(
   ];
   return (_, first, count) => {
     const sums = new Float64Array(last + 2);
-    /** Adds to the rows of a risk's first member. `meansOf` gives what counts of its outcomes toward each sum. */
-    const allot = (
-      k: number,
-      chances: readonly number[],
-      weight: number,
-      meansOf: (own: Lattice) => number[],
-    ): void => {
-      chances.forEach((chance, m) => {
-        let [known, beyond, at] = [undefined as Lattice | undefined, 0, 0];
-        measures[k][m].forEach(({ scale, lattice }, r) => {
-          if (lattice !== known) [beyond, at] = meansOf((known = lattice));
-          sums[ROW_SUMS * risks[k].rows[r]] += weight * chance * scale * beyond;
-          sums[ROW_SUMS * risks[k].rows[r] + 1] += weight * chance * scale * at;
-        });
-      });
+    /** Adds a state's `chance` to the rows of a risk's first member. `meansOf` gives what counts of its outcomes in each sum. */
+    const allot = (k: number, m: number, chance: number, sign: number, meansOf: (own: Lattice) => number[]): void => {
+      const own = measures[k][m];
+      for (let r = 0, means = WHOLE; r < own.length; r++) {
+        const { scale, lattice } = own[r];
+        if (r === 0 || lattice !== own[r - 1].lattice) means = meansOf(lattice);
+        sums[ROW_SUMS * risks[k].rows[r]] += chance * scale * sign * means[0];
+        sums[ROW_SUMS * risks[k].rows[r] + 1] += chance * scale * means[1];
+      }
+    };
+    const allotStates = (k: number, weight: number, sign: number, meansOf: (own: Lattice) => number[]): void => {
+      if (risks[k].states.length === 1) allot(k, 0, weight * given.pd[k], sign, meansOf);
+      else given.chances(k).forEach((chance, m) => allot(k, m, weight * chance, sign, meansOf));
     };
     /** `rises` gives how much each state of a risk raises a mean over the one before. Its rows share that by their size. */
     const allotSlopes = (k: number, node: number, rises: (m: number) => number): void => {
@@ -161,36 +199,37 @@ export function exactSumsRunner(
       });
     };
     // The chances of a risk with one state are summed over the block, and allotted once.
-    const [whole, chances] = [[1, 0], new Float64Array(risks.length)];
+    const chances = new Float64Array(risks.length);
     for (let node = first; node < first + count; node++) {
       const weight = weights[node];
       given.condition(nodes[node]);
-      convolver.negligible = negligibleAt(given, weight);
-      if (given.sideOf((steps - reach) * unit, unit) < 0) continue;
+      convolver.negligible = negligibleAt(given, weight, allowed);
+      if (given.sideOf((steps - reach) * unit, unit, allowed / weight) < 0) continue;
       let [inBody, inWindow] = [0, 0];
-      if (given.sideOf((steps + reach) * unit, unit) <= 0) {
+      if (given.sideOf((steps + reach) * unit, unit, allowed / weight) <= 0) {
         const tree = given.branches(unit);
         const { low, mass } = tree.lattice;
         const lists = functions.map((list) => valuesOn(list, low, mass.length));
         [inBody, inWindow] = lists.map((list) => dot(mass, list.mass));
         // The book is surely short of VaR, up to rounding.
         if (inWindow === 0 && 1 - inBody < 1e-13) continue;
-        leaveOneOut(given, tree, lists, unit, (k, meansOf) => {
-          allot(k, given.chances(k), weight, (own) => meansOf(own).map((mean, j) => (j === 0 ? -mean : mean)));
+        const visit: Visitor = (k, meansOf) => {
+          allotStates(k, weight, -1, meansOf);
           const below = outcomes[k]?.map((own) => meansOf(own)[2]);
           if (below) allotSlopes(k, node, (m) => below[m + 1] - below[m]);
-        });
+        };
+        leaveOneOut(given, tree, lists, unit, visit, Math.min(1e-7, allowed / weight));
       }
       sums[last] += weight * (1 - inBody);
       sums[last + 1] += weight * inWindow;
       listener?.(nodes[node], weight * (1 - inBody), weight * inWindow);
       risks.forEach(({ states }, k) => {
         if (states.length === 1) chances[k] += weight * given.pd[k];
-        else allot(k, given.chances(k), weight, () => whole);
+        else allotStates(k, weight, 1, () => WHOLE);
         if (slopes) allotSlopes(k, node, (m) => states[m].mean - (states[m - 1]?.mean ?? 0));
       });
     }
-    chances.forEach((chance, k) => chance > 0 && allot(k, [chance], 1, () => whole));
+    chances.forEach((chance, k) => chance > 0 && allot(k, 0, chance, 1, () => WHOLE));
     for (const { members, rows } of risks) {
       for (let m = 1; m < members.length; m++)
         listAt(borrowers, members[m]).forEach((row, r) =>

@@ -133,12 +133,44 @@ export class ConditionalBook {
     return { mean, variance, defaults };
   }
 
-  /** 1 or -1 if the loss on a `unit` is above or below `amount` but for a chance of 1e-15, by Bernstein's bound. Else 0. */
-  sideOf(amount: number, unit: number): number {
+  /** 1 or -1 if the loss on a `unit` is above or below `amount` but for `chance`, or 1e-15 if that is more. Else 0. */
+  sideOf(amount: number, unit: number, chance = 0): number {
     const { mean, variance, defaults } = this.moments(0, this.risks.length);
-    const gap = Math.abs(mean - amount);
+    const [gap, exponent] = [Math.abs(mean - amount), Math.min(35, -Math.log(Math.min(chance, 1e-3)))];
+    // Bernstein's bound is quick, but takes every default to be as large as the largest.
     const spread = variance + (defaults * unit * unit) / 4 + ((this.largest + unit) * gap) / 3;
-    return gap * gap > 70 * spread ? Math.sign(mean - amount) : 0;
+    const isSure =
+      gap * gap > 2 * exponent * spread ||
+      (chance > 0 &&
+        gap * gap > exponent * variance &&
+        this.isBeyondChernoff(amount, unit, (amount - mean) / spread, exponent));
+    return isSure ? Math.sign(mean - amount) : 0;
+  }
+
+  /**
+   * Whether Chernoff's bound on passing `amount`, on the side of the `tilt`'s sign, is below exp(-exponent). Any tilt gives
+   * a bound, and a few of Newton's steps come near the best. It serves fixed losses alone.
+   */
+  private isBeyondChernoff(amount: number, unit: number, tilt: number, exponent: number): boolean {
+    const { terms, pd, survival } = this;
+    for (let step = 0, t = tilt; step < 3 && t * tilt > 0; step++) {
+      let [cumulant, mean, variance] = [0, 0, 0];
+      // Splitting an amount between two points adds at most this to its cumulant, by Hoeffding's lemma.
+      const split = (t * unit) ** 2 / 8;
+      for (let k = 0; k < pd.length; k++) {
+        const count = terms[4 * k + 2];
+        const size = terms[4 * k + 3];
+        if (size < 0) return false;
+        const tilted = pd[k] * Math.exp(t * size + split);
+        const whole = survival[k] + tilted;
+        cumulant += count * Math.log(whole);
+        mean += (count * size * tilted) / whole;
+        variance += (count * size * size * tilted * survival[k]) / (whole * whole);
+      }
+      if (t * amount - cumulant > exponent && Number.isFinite(cumulant)) return true;
+      t += (mean * Math.log(amount / mean)) / variance;
+    }
+    return false;
   }
 
   /** The variance that splitting amounts on `unit` adds to the loss of some risks, with one default more than usual. */

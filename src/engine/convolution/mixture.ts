@@ -191,7 +191,10 @@ export class Mixture {
   }
 }
 
-/** Conditional probabilities below this add too little to the result to be kept. A small book can keep more. */
-export function negligibleAt({ risks }: ConditionalBook, weight: number): number {
-  return Math.min(1e-6, (risks.length <= SMALL_BOOK ? 1e-22 : 1e-18) / weight);
+/**
+ * Conditional probabilities below this add too little to the result to be kept. A small book can keep more. If a
+ * probability of `allowed` may be lost in all, it is shared among as many points as a lattice's ends may have.
+ */
+export function negligibleAt({ risks }: ConditionalBook, weight: number, allowed = 0): number {
+  return Math.min(1e-6, Math.max(risks.length <= SMALL_BOOK ? 1e-22 : 1e-18, allowed / 1e4) / weight);
 }

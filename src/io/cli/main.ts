@@ -2,11 +2,12 @@
 import { harmless } from "../../foundation/display/table.js";
 import { ConvergenceError, InputError } from "../../foundation/validation/errors.js";
 import { modelledBook } from "./book.js";
-import { filesOf, readInputs } from "./input/inputs.js";
+import { readInputs } from "./input/inputs.js";
 import { runModel } from "./model.js";
 import { prepareFolder, writeFolder } from "./output/folder.js";
 import { ignoreStreamErrors, print } from "./output/terminal.js";
 import { textOf } from "./output/text.js";
+import { readPrevious } from "./previous.js";
 import { reportOf } from "./report.js";
 import { inFlags } from "./settings/inFlags.js";
 import { readSettings } from "./settings/settings.js";
@@ -17,12 +18,13 @@ async function main(args: string[]): Promise<void> {
   if (!settings) return print(USAGE);
   const inputs = await readInputs(settings);
   const book = modelledBook(inputs, settings);
-  if (settings.out)
-    prepareFolder(
-      settings.out,
-      filesOf(inputs).map(([, source]) => source),
-    );
-  const report = reportOf(inputs, book, await runModel(book, settings), settings);
+  const previous = settings.previous && (await readPrevious(settings.previous, inputs));
+  if (settings.out) prepareFolder(settings.out, [inputs, ...(previous ? [previous.inputs] : [])]);
+  const report = reportOf(
+    { inputs, modelled: book, previous },
+    await runModel(book, previous?.modelled, settings),
+    settings,
+  );
   let written: string[] | undefined;
   try {
     await print(textOf(report));

@@ -5,6 +5,7 @@ import type { GroupOptions } from "../../bankingBook/contributions/labels.js";
 import type { RiskContributions } from "../../bankingBook/contributions/result.js";
 import { riskContributions } from "../../bankingBook/contributions/riskContributions.js";
 import { importanceSampleLosses } from "../../bankingBook/importanceSampling/importanceSampleLosses.js";
+import { explainChange, type ExplainedChange } from "../../bankingBook/whatIf/change/explainChange.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { createRng } from "../../foundation/random/rng.js";
 import { InputError } from "../../foundation/validation/errors.js";
@@ -21,15 +22,17 @@ export interface Figures {
   readonly losses: LossDistribution;
   /** Those of the rows, with a grouping for each of the book's, under its place in their list. */
   readonly contributions: RiskContributions;
+  /** Since the previous book, if there is one. */
+  readonly change?: { readonly result: ExplainedChange; readonly method: string };
 }
 
 /** The functions that take the time, to be called on this thread. A pool has the same, and gives the same bits. */
-const DIRECT = { exactLosses, exactContributions, importanceSampleLosses, riskContributions };
+const DIRECT = { exactLosses, exactContributions, importanceSampleLosses, riskContributions, explainChange };
 
 type Engines = typeof DIRECT | Pool;
 
 /** Some seconds of work, in rows or in rows times paths. Less would not repay threads, which each compile the code anew. */
-const WORTH_THREADS = { exactRows: 1500, simulatedRows: 1e8 };
+const WORTH_THREADS = { exactRows: 5000, simulatedRows: 1e8 };
 
 async function onEngines<T>(worthThreads: boolean, work: (on: Engines, line: ProgressLine) => Promise<T>): Promise<T> {
   const pool =
@@ -72,50 +75,68 @@ function groupsOf({ groupings }: ModelledBook): GroupOptions {
   return { groupings: Object.fromEntries(groupings.map(({ cells }, k) => [k, cells])) };
 }
 
-function exactFigures(modelled: ModelledBook, { level }: Settings): Promise<Figures> {
+async function exactFigures(on: Engines, line: ProgressLine, modelled: ModelledBook, level: number): Promise<Figures> {
   const { book } = modelled;
-  const worthThreads = book.portfolio.length > Math.min(WORTH_THREADS.exactRows, quickRows(modelled)[0]);
-  return onEngines(worthThreads, async (on, line) => {
-    // The contributions start with a long step that one thread must do, and the others convolve meanwhile.
-    const [contributions, losses] = await Promise.all([
-      on.exactContributions({ ...book, level, ...groupsOf(modelled), onProgress: line.start("Finding contributors") }),
-      on.exactLosses({ ...book, onProgress: line.start("Convolving") }),
-    ]);
-    return {
-      method: "exact, by convolution with no simulation; VaR and ES are good to 0.1% unless a note says otherwise",
-      losses,
-      contributions,
-    };
-  });
+  const losses = await on.exactLosses({ ...book, onProgress: line.start("Convolving") });
+  const onProgress = line.start("Finding contributors");
+  return {
+    method: "exact, by convolution with no simulation; VaR and ES are good to 0.1% unless a note says otherwise",
+    losses,
+    contributions: await on.exactContributions({ ...book, losses, level, ...groupsOf(modelled), onProgress }),
+  };
 }
 
-function simulatedFigures(
+function describeRun(paths: number, seed: string): string {
+  return `simulation by importance sampling, ${formatNumber(paths)} paths, seed ${JSON.stringify(seed)}`;
+}
+
+async function simulatedFigures(
+  on: Engines,
+  line: ProgressLine,
   modelled: ModelledBook,
-  { level, seed, ...given }: Settings,
-  reason?: string,
+  { level, seed, paths }: Settings & { readonly paths: number },
 ): Promise<Figures> {
   const { book } = modelled;
-  // Contributions cost rows times paths, and a large book's tail is smooth enough for fewer paths.
-  const paths = given.paths ?? (book.portfolio.length > 5000 ? 20_000 : 100_000);
-  const how = `simulation by importance sampling, ${formatNumber(paths)} paths, seed ${JSON.stringify(seed)}`;
-  return onEngines(book.portfolio.length * paths > WORTH_THREADS.simulatedRows, async (on, line) => {
-    // Half the paths are plain, so that the expected loss is as sharp as the tail.
-    const run = { target: { level }, plainShare: 0.5, paths, rng: createRng(seed) };
-    const losses = await on.importanceSampleLosses({ ...book, ...run, onProgress: line.start("Simulating") });
-    const onProgress = line.start("Finding contributors");
-    const contributions = await on.riskContributions({ ...book, losses, level, ...groupsOf(modelled), onProgress });
-    return { method: reason ? `${how}; ${reason}` : how, losses, contributions };
-  });
+  // Half the paths are plain, so that the expected loss is as sharp as the tail.
+  const run = { target: { level }, plainShare: 0.5, paths, rng: createRng(seed) };
+  const losses = await on.importanceSampleLosses({ ...book, ...run, onProgress: line.start("Simulating") });
+  const onProgress = line.start("Finding contributors");
+  const contributions = await on.riskContributions({ ...book, losses, level, ...groupsOf(modelled), onProgress });
+  return { method: describeRun(paths, seed), losses, contributions };
 }
 
+/** Both dates take the same paths, so few are needed. The most is the limit of `explainChange`. */
+const CHANGE_PATHS = { usual: 20_000, most: 1_000_000 };
+
 /** The one place where the command chooses its model. */
-export function runModel(book: ModelledBook, settings: Settings): Promise<Figures> {
-  const { method } = settings;
-  if (method === "exact" && !book.oneFactor) {
-    throw new InputError(
-      `--method exact needs a single factor, but ${settings.factors ? "the book has several. Leave it out" : "--sector-correlation gives several. Leave one out"}.`,
-    );
+export function runModel(
+  modelled: ModelledBook,
+  previous: ModelledBook | undefined,
+  settings: Settings,
+): Promise<Figures> {
+  const [{ method, level, seed }, rows] = [settings, modelled.book.portfolio.length];
+  if (method === "exact" && !modelled.oneFactor) {
+    const fix = settings.factors
+      ? "the book has several. Leave it out"
+      : "--sector-correlation gives several. Leave one out";
+    throw new InputError(`--method exact needs a single factor, but ${fix}.`);
   }
-  const reason = method ? undefined : againstExact(book);
-  return method === "simulation" || reason ? simulatedFigures(book, settings, reason) : exactFigures(book, settings);
+  const reason = method ? undefined : againstExact(modelled);
+  const isExact = method !== "simulation" && !reason;
+  // Contributions cost rows times paths, and a large book's tail is smooth enough for fewer paths.
+  const paths = settings.paths ?? (rows > 5000 ? 20_000 : 100_000);
+  const changePaths = previous ? Math.min(CHANGE_PATHS.most, settings.paths ?? CHANGE_PATHS.usual) : 0;
+  const worthThreads =
+    (isExact && rows > Math.min(WORTH_THREADS.exactRows, quickRows(modelled)[0])) ||
+    rows * ((isExact ? 0 : paths) + changePaths) > WORTH_THREADS.simulatedRows;
+  return onEngines(worthThreads, async (on, line) => {
+    const found = await (isExact
+      ? exactFigures(on, line, modelled, level)
+      : simulatedFigures(on, line, modelled, { ...settings, paths }));
+    const figures = reason ? { ...found, method: `${found.method}; ${reason}` } : found;
+    if (!previous) return figures;
+    const run = { level, paths: changePaths, rng: createRng(seed), onProgress: line.start("Comparing the dates") };
+    const result = await on.explainChange({ before: previous.book, after: modelled.book, ...run });
+    return { ...figures, change: { result, method: describeRun(changePaths, seed) } };
+  });
 }

@@ -1,8 +1,14 @@
 import { type GranularityAdjustment, granularityAdjustment } from "../../bankingBook/analytic/granularity.js";
 import { effectiveNames } from "../../bankingBook/analytic/herfindahl.js";
+import {
+  CAUSE_LABELS,
+  type ChangeCauses,
+  type ExplainedChange,
+} from "../../bankingBook/whatIf/change/explainChange.js";
 import { formatFixed } from "../../foundation/display/format.js";
 import { sum } from "../../foundation/numerics/vectors.js";
 import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
+import type { Estimate } from "../../parts/lossMetrics/estimate.js";
 import { type LossSummary, lossSummary } from "../../parts/lossMetrics/summary.js";
 import { BUILD } from "../../run/shards/portable.js";
 import { factIf, type Facts, type ModelledBook } from "./book.js";
@@ -11,6 +17,7 @@ import { type ControlTotal, controlTotals } from "./controlTotals.js";
 import { filesOf, type Inputs } from "./input/inputs.js";
 import type { Figures } from "./model.js";
 import { notesIn } from "./notes.js";
+import type { PreviousBook } from "./previous.js";
 import { inFlags } from "./settings/inFlags.js";
 import type { Settings } from "./settings/settings.js";
 
@@ -30,10 +37,55 @@ export interface Report {
   readonly concentration?: GranularityAdjustment;
   readonly baselCapital?: number;
   readonly breakdowns: Breakdown[];
+  readonly change?: Change;
   readonly assumptions: Facts;
   readonly files: Facts;
   /** On the inputs, and then on the run. */
   readonly notes: string[];
+}
+
+/** What has happened since the previous book. */
+export interface Change extends ExplainedChange {
+  /** Its date, or words in place of one. */
+  readonly since: string;
+  /** Its figures that need no model. */
+  readonly totals: { readonly exposure: number; readonly expectedLoss: number; readonly baselCapital?: number };
+}
+
+interface Books {
+  readonly inputs: Inputs;
+  readonly modelled: ModelledBook;
+  readonly previous?: PreviousBook;
+}
+
+/** The steps from one date's ES to the next. */
+export function changeSteps({
+  before,
+  causes,
+  after,
+}: ExplainedChange): [name: string, label: string, figure: Estimate][] {
+  const names = Object.keys(CAUSE_LABELS) as (keyof ChangeCauses)[];
+  return [
+    ["before", "Before", before],
+    ...names.map((name): [string, string, Estimate] => [name, CAUSE_LABELS[name], causes[name]]),
+    ["after", "After", after],
+  ];
+}
+
+function changeOf({ date, inputs: { file, basel } }: PreviousBook, result: ExplainedChange): Change {
+  const [{ exposure, expectedLoss }] = controlTotals(file);
+  const totals = { exposure, expectedLoss, baselCapital: basel && sum(basel.capital) };
+  return { ...result, since: date ?? "the previous book", totals };
+}
+
+function fileFacts({ inputs, previous }: Books): Facts {
+  const factsOf = (book: Inputs): Facts =>
+    filesOf(book).map(([role, { name, sha256 }]) => [role, `${name}, SHA-256 ${sha256}`]);
+  const own = factsOf(inputs);
+  const earlier = (previous ? factsOf(previous.inputs) : []).filter(
+    ([, text]) => !own.some((fact) => fact[1] === text),
+  );
+  return [...own, ...earlier.map(([role, text]) => [`Previous ${role.toLowerCase()}`, text] as const)];
 }
 
 function obligorsOf({ book, borrowers }: ModelledBook, whole: ControlTotal): string {
@@ -42,8 +94,8 @@ function obligorsOf({ book, borrowers }: ModelledBook, whole: ControlTotal): str
   return obligors + (whole.exposure > 0 ? `, as concentrated as ${count(effectiveNames(book))} equal ones` : "");
 }
 
-export function reportOf(inputs: Inputs, modelled: ModelledBook, figures: Figures, settings: Settings): Report {
-  const [{ level, date, currency }, { losses }] = [settings, figures];
+export function reportOf(books: Books, figures: Figures, settings: Settings): Report {
+  const [{ inputs, modelled, previous }, { level, date, currency }, { losses, change }] = [books, settings, figures];
   const controls = controlTotals(inputs.file);
   const summary = lossSummary(losses, { levels: level > 0.99 ? [0.99, level] : [level] });
   const concentration = modelled.oneFactor ? granularityAdjustment({ ...modelled.book, losses, level }) : undefined;
@@ -59,13 +111,15 @@ export function reportOf(inputs: Inputs, modelled: ModelledBook, figures: Figure
     concentration,
     baselCapital: inputs.basel && sum(inputs.basel.capital),
     breakdowns: breakdownsOf(inputs, modelled.groupings, figures.contributions),
+    change: previous && change && changeOf(previous, change.result),
     assumptions: [
       ...factIf("Date", date),
       ...modelled.assumptions,
       ["Method", figures.method],
+      ...factIf("Change", previous && `${previous.description}; ${change?.method}`),
       ["Version", `obligor ${BUILD}`],
     ],
-    files: filesOf(inputs).map(([role, { name, sha256 }]) => [role, `${name}, SHA-256 ${sha256}`]),
-    notes: [...inputs.notes, ...notesIn([summary, concentration, figures])].map(inFlags),
+    files: fileFacts(books),
+    notes: [...inputs.notes, ...(previous?.notes ?? []), ...notesIn([summary, concentration, figures])].map(inFlags),
   };
 }

@@ -73,6 +73,8 @@ export interface DiscreteLosses {
   readonly leastLossProbability?: number;
   /** Tail probabilities below this are not accurate. A measure that rests on one has a note. */
   readonly smallestTail?: number;
+  /** What `exactContributions` needs to know that these are a book's own losses. Its form may change in any release. */
+  readonly replay?: unknown;
   /** Set by {@link trancheLosses}. A pool with `rounding` is kept, as the tranche's accuracy is read from it. */
   readonly tranche?: TrancheEnds & { readonly pool?: DiscreteLosses };
   /** What you must know before you trust it, if anything. {@link lossSummary} prints it. */

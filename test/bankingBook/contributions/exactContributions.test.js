@@ -4,6 +4,7 @@ import {
   exactContributions,
   exactLosses,
   expectedShortfall,
+  gaussianCopula,
   importanceSampleLosses,
   riskContributions,
   studentCopula,
@@ -154,3 +155,36 @@ test(
     ].forEach(([value, error], i) => expectWithinError(obligors[i].valueAtRisk, value, 0, error));
   },
 );
+
+test("losses that were already found give the same contributions, and no other book's are taken", () => {
+  const portfolio = range(12, (i) => ({ pd: i ? 0.01 + 0.05 * g(i) : 1, ead: 100 ** h(i), lgd: 0.45 }));
+  const book = { portfolio, copula: gaussianCopula({ correlation: 0.2 }) };
+  const [losses, level] = [exactLosses(book), 0.99];
+  const [given, own] = [exactContributions({ ...book, level, losses }), exactContributions({ ...book, level })];
+  own.obligors.forEach((row, i) =>
+    expectClose(given.obligors[i].expectedShortfall.value, row.expectedShortfall.value, 1e-9),
+  );
+  for (const other of [
+    exactLosses({ portfolio, copula: gaussianCopula({ correlation: 0.21 }) }),
+    exactLosses({ ...book, portfolio: portfolio.with(3, { ...portfolio[3], lgd: 0.44 }) }),
+    exactLosses({ ...book, lossUnit: 1 }),
+    { ...losses, losses: losses.losses.map((loss) => 2 * loss) },
+    JSON.parse(JSON.stringify(losses)),
+    importanceSampleLosses({ ...book, target: { level }, paths: 1000, rng: createRng(1) }),
+  ])
+    expect(() => exactContributions({ ...book, level, losses: other })).toThrow(/losses must be what exactLosses/);
+});
+
+test("in a large book, a name that almost never defaults keeps its digits", () => {
+  // With no loading, it is in the tail as often as the rest of the book comes within its loss of VaR.
+  const rest = range(300, (i) => ({ pd: 0.002 + 0.03 * g(i), ead: 1 + (i % 9), lgd: 1 }));
+  const loadings = rest.map(() => [0.45]);
+  const { losses, probabilities } = exactLosses({ portfolio: rest, copula: gaussianCopula({ loadings }) });
+  const { obligors, valueAtRisk } = exactContributions({
+    portfolio: [...rest, { pd: 1e-9, ead: 50, lgd: 1 }],
+    copula: gaussianCopula({ loadings: [...loadings, [0]] }),
+    level: 0.999,
+  });
+  const at = (loss) => probabilities[losses.indexOf(loss)];
+  expectClose(obligors[300].valueAtRisk.value, (50e-9 * at(valueAtRisk.value - 50)) / at(valueAtRisk.value), 1e-5);
+});

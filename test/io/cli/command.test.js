@@ -177,8 +177,8 @@ test.each([
   expect(said).not.toContain("--");
 });
 
-test("a book that is worth threads gets the figures of the plain calls", () => {
-  const portfolio = range(1600, (i) => ({ pd: (1 + (i % 7)) / 1000, ead: 1 + (i % 5), lgd: 1 }));
+test("a book that is worth threads gets the figures of the plain calls", { tags: "long" }, () => {
+  const portfolio = range(5100, (i) => ({ pd: (1 + (i % 7)) / 1000, ead: 1 + (i % 5), lgd: 1 }));
   const rows = portfolio.map(({ pd, ead, lgd }) => [pd, ead, lgd]);
   writeFileSync(join(folder, "many.csv"), ["pd,ead,lgd", ...rows].join("\n"));
   start("many.csv --correlation 0.2 --out many");

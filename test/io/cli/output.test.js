@@ -67,7 +67,7 @@ test("a closed pipe ends the command quietly, and the files are still written", 
 test("progress shows on a terminal, and is then rubbed out", () => {
   const asTerminal = "data:text/javascript,process.stderr.isTTY=true";
   const { stderr } = spawnSync(process.execPath, ["--import", asTerminal, CLI, at("book.csv")], { encoding: "utf8" });
-  expect(stderr).toMatch(/Finding contributors [1-9]\d?%/);
+  expect(stderr).toMatch(/Convolving [1-9]\d?%[^]*Finding contributors/);
   expect(stderr.endsWith("\r\x1b[K")).toBe(true);
   expect(shell("obligor book.csv").stderr).toBe("");
 });

@@ -1,5 +1,5 @@
 import type { Breakdown, Part } from "../breakdowns.js";
-import type { Report } from "../report.js";
+import { changeSteps, type Report } from "../report.js";
 
 /** The CSV files that a report may have. */
 export const TABLES = [
@@ -10,6 +10,7 @@ export const TABLES = [
   "contributions",
   "groups",
   "basel",
+  "change",
   "control-totals",
   "assumptions",
 ] as const;
@@ -18,7 +19,7 @@ type TableName = (typeof TABLES)[number];
 
 /** What each of this report's CSV files holds. Programs read them, so a file's columns never change. */
 export function csvTables(report: Report): Map<TableName, object> {
-  const { summary, concentration, breakdowns, controls, baselCapital, files, assumptions, notes } = report;
+  const { summary, concentration, breakdowns, controls, baselCapital, change, files, assumptions, notes } = report;
   const partsOf = (kind: Breakdown["kind"]): Part[] | undefined => breakdowns.find((each) => each.kind === kind)?.parts;
   const contributions = (kind: Breakdown["kind"]): object | undefined =>
     partsOf(kind)?.map(({ id, expectedShortfall, valueAtRisk }) => ({ id, expectedShortfall, valueAtRisk }));
@@ -50,6 +51,10 @@ export function csvTables(report: Report): Map<TableName, object> {
     contributions: contributions("row"),
     groups: groups.length > 0 ? groups : undefined,
     basel: baselCapital === undefined ? undefined : partsOf("row")?.map(basel),
+    change: change && {
+      ...Object.fromEntries(changeSteps(change).map(([name, , figure]) => [name, figure])),
+      change: change.change,
+    },
     "control-totals": controls,
     assumptions: facts.map(([subject, text]) => ({ subject, text })),
   };

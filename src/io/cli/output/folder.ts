@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { refuse } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import { toCsv } from "../../csv/output/toCsv.js";
-import type { Source } from "../input/sources.js";
+import { filesOf, type Inputs } from "../input/inputs.js";
 import type { Report } from "../report.js";
 import { csvTables, TABLES } from "./csvTables.js";
 import { drawCharts, NO_CHARTS } from "./page/charts.js";
@@ -13,12 +13,12 @@ import { checkWritable, writeWhole } from "./wholeFiles.js";
 const PAGE = "report.html";
 
 /** Makes the folder before any work is done, and refuses one that cannot be written or holds an input's name. */
-export function prepareFolder(folder: string, inputs: readonly Source[]): void {
+export function prepareFolder(folder: string, books: readonly Inputs[]): void {
   if (existsSync(folder) && !statSync(folder).isDirectory()) refuse("--out", "a folder", folder, "That is a file.");
   mkdirSync(folder, { recursive: true });
   const paths = [PAGE, ...TABLES.map((name) => `${name}.csv`)].map((name) => join(folder, name));
   const there = paths.filter(existsSync);
-  for (const source of inputs) {
+  for (const [, source] of books.flatMap(filesOf)) {
     if (!there.some((path) => realpathSync(path) === realpathSync(source.path))) continue;
     throw new InputError(`--out would write over ${source.path}, which is an input. Choose another folder.`);
   }

@@ -1,13 +1,21 @@
 import { contributionRows } from "../../../bankingBook/contributions/result.js";
+import { formatLevel } from "../../../foundation/display/format.js";
 import { asText, harmless, type Rows, tableOf } from "../../../foundation/display/table.js";
+import { estimateRows } from "../../../parts/lossMetrics/estimate.js";
 import { factIf } from "../book.js";
 import { largestParts } from "../breakdowns.js";
 import { formatMoney } from "../controlTotals.js";
-import type { Report } from "../report.js";
+import { type Change, changeSteps, type Report } from "../report.js";
+
+function changeText(change: Change): string {
+  const steps = changeSteps(change).map(([, label, figure]) => [label, figure] as const);
+  const title = `Change in ES ${formatLevel(change.level)} since ${change.since}`;
+  return asText(title, estimateRows("Step", [...steps, ["Change", change.change]]));
+}
 
 /** The report for a terminal, where amounts are written out in full. */
 export function textOf(report: Report): string {
-  const { name, obligors, controls, summary, concentration, baselCapital, breakdowns, level, losses } = report;
+  const { name, obligors, controls, summary, concentration, baselCapital, breakdowns, level, losses, change } = report;
   const facts = [
     ["Obligors", obligors],
     ["Exposure", formatMoney(controls[0].exposure)],
@@ -32,6 +40,7 @@ export function textOf(report: Report): string {
     facts.map(([subject, text]) => subject.padEnd(15) + harmless(text)).join("\n"),
     ...own(summary, "Loss summary"),
     ...own(concentration),
+    ...(change ? [changeText(change)] : []),
     ...breakdowns.map((breakdown) => {
       const { title, shown } = largestParts(breakdown, level);
       return table(title, contributionRows(breakdown.heading, shown, total));

@@ -35,6 +35,11 @@ export function formatAmount(amount: number, unit: Pick<Unit, "size">): string {
   return amountWriter(unit, [amount])(amount);
 }
 
+/** A rise has its sign too, unless it rounds to 0. */
+export function signed(written: string): string {
+  return /^[^-]*[1-9]/.test(written) ? `+${written}` : written;
+}
+
 /** Half the width of a 95% interval, on its longer side, or "" for an exact figure. */
 export function formatMargin({ value, interval: [low, high] }: Estimate, { size }: Unit): string {
   const margin = Math.max(high - value, value - low) / size;

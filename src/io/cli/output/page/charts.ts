@@ -1,9 +1,12 @@
+import type { ChangeCauses } from "../../../../bankingBook/whatIf/change/explainChange.js";
 import { isMissingPeers } from "../../../../foundation/validation/peers.js";
+import { type Estimate, rescale } from "../../../../parts/lossMetrics/estimate.js";
+import { plotChange } from "../../../plot/change.js";
 import { type Chart, MONEY_AXIS } from "../../../plot/chart.js";
 import { lossHistogramChart } from "../../../plot/histogram.js";
 import { renderSvg } from "../../../plot/renderSvg.js";
 import { plotTailProbability } from "../../../plot/tail.js";
-import type { Report } from "../../report.js";
+import type { Change, Report } from "../../report.js";
 import { type Unit, unitFor } from "./amounts.js";
 import { tailOf } from "./firstPage.js";
 
@@ -15,6 +18,7 @@ const SIZE = { width: 300, height: 180 };
 /** The SVG of each chart. */
 export interface Charts {
   readonly losses: string[];
+  readonly change?: string;
 }
 
 /** The unit of the page, which the first page's figures decide. */
@@ -35,6 +39,22 @@ function lossCharts({ losses, level }: Report, { size, name }: Unit): Chart[] {
   ];
 }
 
+function changeChart(change: Change, { size, name }: Unit): Chart {
+  const inUnit = (figure: Estimate): Estimate => rescale(figure, 1 / size);
+  const causes = Object.entries(change.causes).map(([cause, figure]) => [cause, inUnit(figure as Estimate)]);
+  const [before, after, whole] = [change.before, change.after, change.change].map(inUnit);
+  const scaled = {
+    level: change.level,
+    before,
+    after,
+    change: whole,
+    causes: Object.fromEntries(causes) as ChangeCauses,
+  };
+  const drawn = plotChange(scaled, { ...SIZE, height: 150, unit: name });
+  // The table beside it gives the figures.
+  return { ...drawn, title: { ...drawn.title, subtitle: "Lines are 95% confidence intervals" } };
+}
+
 /** The axis names the unit, so "1.5k" on it would be a second scale. */
 function draw(chart: Chart): Promise<string> {
   const plain = JSON.stringify(chart, (_, part: unknown) => (part === MONEY_AXIS ? { tickCount: 5 } : part));
@@ -44,7 +64,11 @@ function draw(chart: Chart): Promise<string> {
 /** The charts, or undefined if the packages that draw them are not installed. */
 export async function drawCharts(report: Report): Promise<Charts | undefined> {
   try {
-    return { losses: await Promise.all(lossCharts(report, unitOf(report)).map(draw)) };
+    const unit = unitOf(report);
+    return {
+      losses: await Promise.all(lossCharts(report, unit).map(draw)),
+      change: report.change && (await draw(changeChart(report.change, unit))),
+    };
   } catch (error) {
     if (isMissingPeers(error)) return undefined;
     throw error;

@@ -4,8 +4,8 @@ import { type Estimate, estimate, rescale } from "../../../../parts/lossMetrics/
 import type { TailSummary } from "../../../../parts/lossMetrics/summary.js";
 import { distinctLabels } from "../../../plot/labels.js";
 import type { Breakdown } from "../../breakdowns.js";
-import type { Report } from "../../report.js";
-import { amountWriter, formatAmount, formatMargin, formatShare, type Unit } from "./amounts.js";
+import { type Change, changeSteps, type Report } from "../../report.js";
+import { amountWriter, formatAmount, formatMargin, formatShare, signed, type Unit } from "./amounts.js";
 import { columnsHtml, element, sectionHtml, tableHtml } from "./html.js";
 
 /** How many names, and how many groups, the first page has room for. */
@@ -22,31 +22,33 @@ export function capitalOn({ controls }: Report, { valueAtRisk }: TailSummary): E
 }
 
 function headlinesHtml(report: Report, unit: Unit): string {
-  const [{ exposure, expectedLoss }, tail, { baselCapital }] = [report.controls[0], tailOf(report), report];
+  const [{ exposure, expectedLoss }, tail, { baselCapital, change }] = [report.controls[0], tailOf(report), report];
   const level = formatLevel(report.level);
-  const card = (name: string, figure: Estimate, lines: readonly string[]): string => {
+  const card = (name: string, figure: Estimate, rise?: number): string => {
     const amount = `${element("b", formatAmount(figure.value, unit))} ${element("small", formatMargin(figure, unit))}`;
-    const remarks = lines.filter(Boolean).map((line) => element("p", line, "remark"));
+    const lines = [
+      name !== "Exposure" && exposure > 0 && `${formatShare(figure.value, exposure)} of exposure`,
+      rise !== undefined &&
+        `${signed(amountWriter(unit, [Math.max(figure.value / 10, Math.abs(rise))])(rise))} since ${change?.since}`,
+    ];
+    const remarks = lines.map((line) => (line ? element("p", line, "remark") : ""));
     return `<div>${element("h3", name)}<p>${amount}</p>${remarks.join("")}</div>`;
   };
-  const figures: [string, Estimate][] = [
-    ["Expected loss", estimate(expectedLoss)],
-    [`Economic capital ${level}`, capitalOn(report, tail)],
-    [`VaR ${level}`, tail.valueAtRisk],
-    [`Expected shortfall ${level}`, tail.expectedShortfall],
-  ];
-  if (baselCapital !== undefined) figures.push(["Basel IRB capital 99.9%", estimate(baselCapital)]);
+  const total = (name: string, now: number, before?: number): string =>
+    card(name, estimate(now), before === undefined ? undefined : now - before);
   const cards = [
-    card("Exposure", estimate(exposure), []),
-    ...figures.map(([name, figure]) =>
-      card(name, figure, [exposure > 0 ? `${formatShare(figure.value, exposure)} of exposure` : ""]),
-    ),
+    total("Exposure", exposure, change?.totals.exposure),
+    total("Expected loss", expectedLoss, change?.totals.expectedLoss),
+    card(`Economic capital ${level}`, capitalOn(report, tail)),
+    card(`VaR ${level}`, tail.valueAtRisk),
+    card(`Expected shortfall ${level}`, tail.expectedShortfall, change?.change.value),
+    baselCapital === undefined ? "" : total("Basel IRB capital 99.9%", baselCapital, change?.totals.baselCapital),
   ];
   const chance = formatLevel(Number((1 - report.level).toPrecision(10)));
   const meanings = [
     `Losses exceed VaR with a chance of at most ${chance}. Expected shortfall (ES) is the mean loss in the worst ${chance} of outcomes.`,
     "Economic capital is VaR less the mean of all losses.",
-    report.losses.kind === "exact" ? "" : "± is the simulation's margin of error, at 95% confidence.",
+    report.losses.kind === "exact" && !change ? "" : "± is the simulation's margin of error, at 95% confidence.",
   ];
   return `<div class="headlines">${cards.join("")}</div>${element("p", meanings.join(" ").trim(), "remark")}`;
 }
@@ -75,8 +77,32 @@ function concentrationsHtml(report: Report, unit: Unit): string {
   ]);
 }
 
+function changeHtml(change: Change, unit: Unit, waterfall: string | undefined): string {
+  const causes = changeSteps(change).slice(1, -1);
+  const write = amountWriter(unit, [...causes.map(([, , { value }]) => value), change.change.value]);
+  const line = (label: string, figure: Estimate): string[] => [
+    label,
+    signed(write(figure.value)),
+    formatMargin(figure, unit),
+  ];
+  const table = tableHtml(
+    `Causes of the change in ES ${formatLevel(change.level)}`,
+    `in ${unit.name}`,
+    ["Cause", "Change", "Margin"],
+    causes.map(([, label, figure]) => line(label, figure)),
+    [line("All causes", change.change)],
+  );
+  const [before, after] = [change.before, change.after].map((figure) =>
+    `${formatAmount(figure.value, unit)} ${formatMargin(figure, unit)}`.trim(),
+  );
+  const remark = `Both dates were simulated afresh on the same paths, which gave an ES of ${before} before and ${after} after.`;
+  return sectionHtml(`Change since ${change.since}`, [
+    columnsHtml([table + element("p", remark, "remark"), ...(waterfall ? [`<figure>${waterfall}</figure>`] : [])]),
+  ]);
+}
+
 /** What a committee needs, on one sheet. Only a long list of warnings runs over, and their number is given at the top. */
-export function firstPageHtml(report: Report, unit: Unit): string {
+export function firstPageHtml(report: Report, unit: Unit, waterfall: string | undefined): string {
   const { name, date, notes } = report;
   const today = new Date().toLocaleDateString("sv");
   const count = notes.length === 1 ? "A warning below qualifies" : `${notes.length} warnings below qualify`;
@@ -88,6 +114,7 @@ export function firstPageHtml(report: Report, unit: Unit): string {
     headlinesHtml(report, unit),
     notes.length > 0 ? element("p", `${count} these figures.`, "alert") : "",
     concentrationsHtml(report, unit),
+    report.change ? changeHtml(report.change, unit, waterfall) : "",
     sectionHtml("Warnings", notes.length > 0 ? [`<ol>${notes.map((note) => element("li", note)).join("")}</ol>`] : []),
   ].join("\n");
 }

@@ -14,7 +14,7 @@ export function pageOf(report: Report, charts: Charts | undefined): string {
     '<meta name="viewport" content="width=device-width, initial-scale=1">',
     `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`,
     `<title>Credit risk report</title>\n<style>${STYLE}\n</style>\n</head>\n<body>`,
-    firstPageHtml(report, unit),
+    firstPageHtml(report, unit, charts?.change),
     sectionHtml("Losses", [figures, columnsHtml(furtherMeasuresHtml(report, unit))], "details"),
     sectionHtml(
       "Who causes the tail",
