@@ -10,6 +10,8 @@ import { formatNumber } from "../../foundation/display/format.js";
 import { createRng } from "../../foundation/random/rng.js";
 import { InputError } from "../../foundation/validation/errors.js";
 import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
+import type { Estimate } from "../../parts/lossMetrics/estimate.js";
+import { valueAtRisk } from "../../parts/lossMetrics/measures.js";
 import type { Pool } from "../../run/shards/pool.js";
 import type { ModelledBook } from "./book.js";
 import { ProgressLine } from "./output/terminal.js";
@@ -23,7 +25,12 @@ export interface Figures {
   /** Those of the rows, with a grouping for each of the book's, under its place in their list. */
   readonly contributions: RiskContributions;
   /** Since the previous book, if there is one. */
-  readonly change?: { readonly result: ExplainedChange; readonly method: string };
+  readonly change?: {
+    readonly result: ExplainedChange;
+    /** Only if both books are exact: the noise of two simulations would drown the change. */
+    readonly earlierVar?: Estimate;
+    readonly method: string;
+  };
 }
 
 /** The functions that take the time, to be called on this thread. A pool has the same, and gives the same bits. */
@@ -75,68 +82,68 @@ function groupsOf({ groupings }: ModelledBook): GroupOptions {
   return { groupings: Object.fromEntries(groupings.map(({ cells }, k) => [k, cells])) };
 }
 
-async function exactFigures(on: Engines, line: ProgressLine, modelled: ModelledBook, level: number): Promise<Figures> {
-  const { book } = modelled;
-  const losses = await on.exactLosses({ ...book, onProgress: line.start("Convolving") });
-  const onProgress = line.start("Finding contributors");
-  return {
-    method: "exact, by convolution with no simulation; VaR and ES are good to 0.1% unless a note says otherwise",
-    losses,
-    contributions: await on.exactContributions({ ...book, losses, level, ...groupsOf(modelled), onProgress }),
-  };
+/** How one book's losses are found. */
+interface Choice {
+  /** Absent for exact figures. */
+  readonly paths?: number;
+  readonly description: string;
 }
 
 function describeRun(paths: number, seed: string): string {
   return `simulation by importance sampling, ${formatNumber(paths)} paths, seed ${JSON.stringify(seed)}`;
 }
 
-async function simulatedFigures(
-  on: Engines,
-  line: ProgressLine,
-  modelled: ModelledBook,
-  { level, seed, paths }: Settings & { readonly paths: number },
-): Promise<Figures> {
-  const { book } = modelled;
-  // Half the paths are plain, so that the expected loss is as sharp as the tail.
-  const run = { target: { level }, plainShare: 0.5, paths, rng: createRng(seed) };
-  const losses = await on.importanceSampleLosses({ ...book, ...run, onProgress: line.start("Simulating") });
-  const onProgress = line.start("Finding contributors");
-  const contributions = await on.riskContributions({ ...book, losses, level, ...groupsOf(modelled), onProgress });
-  return { method: describeRun(paths, seed), losses, contributions };
+/** The one place where the command chooses its model. */
+function choiceFor(modelled: ModelledBook, { method, seed, factors, ...given }: Settings): Choice {
+  if (method === "exact" && !modelled.oneFactor) {
+    const fix = factors ? "the book has several. Leave it out" : "--sector-correlation gives several. Leave one out";
+    throw new InputError(`--method exact needs a single factor, but ${fix}.`);
+  }
+  const reason = method ? undefined : againstExact(modelled);
+  if (method !== "simulation" && !reason)
+    return {
+      description: "exact, by convolution with no simulation; VaR and ES are good to 0.1% unless a note says otherwise",
+    };
+  // Contributions cost rows times paths, and a large book's tail is smooth enough for fewer paths.
+  const paths = given.paths ?? (modelled.book.portfolio.length > 5000 ? 20_000 : 100_000);
+  return { paths, description: describeRun(paths, seed) + (reason ? `; ${reason}` : "") };
 }
 
-/** Both dates take the same paths, so few are needed. The most is the limit of `explainChange`. */
-const CHANGE_PATHS = { usual: 20_000, most: 1_000_000 };
+/** Both dates take the same paths, so only a small and lumpy book needs many. `explainChange` takes a million at most. */
+function pathsForChange(rows: number, { paths }: Settings): number {
+  return Math.min(1_000_000, paths ?? (rows > 500 ? 20_000 : 100_000));
+}
 
-/** The one place where the command chooses its model. */
 export function runModel(
   modelled: ModelledBook,
   previous: ModelledBook | undefined,
   settings: Settings,
 ): Promise<Figures> {
-  const [{ method, level, seed }, rows] = [settings, modelled.book.portfolio.length];
-  if (method === "exact" && !modelled.oneFactor) {
-    const fix = settings.factors
-      ? "the book has several. Leave it out"
-      : "--sector-correlation gives several. Leave one out";
-    throw new InputError(`--method exact needs a single factor, but ${fix}.`);
-  }
-  const reason = method ? undefined : againstExact(modelled);
-  const isExact = method !== "simulation" && !reason;
-  // Contributions cost rows times paths, and a large book's tail is smooth enough for fewer paths.
-  const paths = settings.paths ?? (rows > 5000 ? 20_000 : 100_000);
-  const changePaths = previous ? Math.min(CHANGE_PATHS.most, settings.paths ?? CHANGE_PATHS.usual) : 0;
+  const [{ book }, { level, seed }] = [modelled, settings];
+  const [rows, { paths, description }] = [book.portfolio.length, choiceFor(modelled, settings)];
+
+  const changePaths = previous ? pathsForChange(rows, settings) : 0;
   const worthThreads =
-    (isExact && rows > Math.min(WORTH_THREADS.exactRows, quickRows(modelled)[0])) ||
-    rows * ((isExact ? 0 : paths) + changePaths) > WORTH_THREADS.simulatedRows;
+    (paths === undefined && rows > Math.min(WORTH_THREADS.exactRows, quickRows(modelled)[0])) ||
+    rows * ((paths ?? 0) + changePaths) > WORTH_THREADS.simulatedRows;
   return onEngines(worthThreads, async (on, line) => {
-    const found = await (isExact
-      ? exactFigures(on, line, modelled, level)
-      : simulatedFigures(on, line, modelled, { ...settings, paths }));
-    const figures = reason ? { ...found, method: `${found.method}; ${reason}` } : found;
+    const lossesOf = async (own: ModelledBook["book"], paths: number | undefined): Promise<LossDistribution> => {
+      if (paths === undefined) return on.exactLosses({ ...own, onProgress: line.start("Convolving") });
+      // Half the paths are plain, so that the expected loss is as sharp as the tail.
+      const run = { target: { level }, plainShare: 0.5, paths, rng: createRng(seed) };
+      return on.importanceSampleLosses({ ...own, ...run, onProgress: line.start("Simulating") });
+    };
+    const losses = await lossesOf(book, paths);
+    const parts = { ...book, level, ...groupsOf(modelled), onProgress: line.start("Finding contributors") };
+    const contributions = await (losses.kind === "exact"
+      ? on.exactContributions({ ...parts, losses })
+      : on.riskContributions({ ...parts, losses }));
+    const figures = { method: description, losses, contributions };
     if (!previous) return figures;
+    const areExact = paths === undefined && choiceFor(previous, settings).paths === undefined;
+    const earlierVar = areExact ? valueAtRisk(await lossesOf(previous.book, undefined), level) : undefined;
     const run = { level, paths: changePaths, rng: createRng(seed), onProgress: line.start("Comparing the dates") };
-    const result = await on.explainChange({ before: previous.book, after: modelled.book, ...run });
-    return { ...figures, change: { result, method: describeRun(changePaths, seed) } };
+    const result = await on.explainChange({ before: previous.book, after: book, ...run });
+    return { ...figures, change: { result, earlierVar, method: describeRun(changePaths, seed) } };
   });
 }

@@ -8,7 +8,7 @@ import {
 import { formatFixed } from "../../foundation/display/format.js";
 import { sum } from "../../foundation/numerics/vectors.js";
 import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";
-import type { Estimate } from "../../parts/lossMetrics/estimate.js";
+import { type Estimate, estimate, rescale } from "../../parts/lossMetrics/estimate.js";
 import { type LossSummary, lossSummary } from "../../parts/lossMetrics/summary.js";
 import { BUILD } from "../../run/shards/portable.js";
 import { factIf, type Facts, type ModelledBook } from "./book.js";
@@ -48,8 +48,10 @@ export interface Report {
 export interface Change extends ExplainedChange {
   /** Its date, or words in place of one. */
   readonly since: string;
-  /** Its figures that need no model. */
-  readonly totals: { readonly exposure: number; readonly expectedLoss: number; readonly baselCapital?: number };
+  /** The rise in each figure other than ES, where it is known. */
+  readonly rises: Partial<
+    Record<"exposure" | "expectedLoss" | "valueAtRisk" | "economicCapital" | "baselCapital", Estimate>
+  >;
 }
 
 interface Books {
@@ -72,10 +74,23 @@ export function changeSteps({
   ];
 }
 
-function changeOf({ date, inputs: { file, basel } }: PreviousBook, result: ExplainedChange): Change {
-  const [{ exposure, expectedLoss }] = controlTotals(file);
-  const totals = { exposure, expectedLoss, baselCapital: basel && sum(basel.capital) };
-  return { ...result, since: date ?? "the previous book", totals };
+function changeOf(
+  present: Inputs,
+  { date, inputs }: PreviousBook,
+  { result, earlierVar }: NonNullable<Figures["change"]>,
+  presentVar: Estimate,
+): Change {
+  const [[now], [before]] = [present, inputs].map(({ file }) => controlTotals(file));
+  const expectedLoss = now.expectedLoss - before.expectedLoss;
+  const valueAtRisk = earlierVar && estimate(presentVar.value - earlierVar.value);
+  const rises = {
+    exposure: estimate(now.exposure - before.exposure),
+    expectedLoss: estimate(expectedLoss),
+    ...(valueAtRisk && { valueAtRisk, economicCapital: rescale(valueAtRisk, 1, -expectedLoss) }),
+    ...(present.basel &&
+      inputs.basel && { baselCapital: estimate(sum(present.basel.capital) - sum(inputs.basel.capital)) }),
+  };
+  return { ...result, since: date ?? "the previous book", rises };
 }
 
 function fileFacts({ inputs, previous }: Books): Facts {
@@ -111,7 +126,8 @@ export function reportOf(books: Books, figures: Figures, settings: Settings): Re
     concentration,
     baselCapital: inputs.basel && sum(inputs.basel.capital),
     breakdowns: breakdownsOf(inputs, modelled.groupings, figures.contributions),
-    change: previous && change && changeOf(previous, change.result),
+    change:
+      previous && change && changeOf(inputs, previous, change, summary.levels[summary.levels.length - 1].valueAtRisk),
     assumptions: [
       ...factIf("Date", date),
       ...modelled.assumptions,
@@ -120,6 +136,11 @@ export function reportOf(books: Books, figures: Figures, settings: Settings): Re
       ["Version", `obligor ${BUILD}`],
     ],
     files: fileFacts(books),
-    notes: [...inputs.notes, ...(previous?.notes ?? []), ...notesIn([summary, concentration, figures])].map(inFlags),
+    notes: [
+      ...inputs.notes,
+      ...(previous?.notes ?? []),
+      ...notesIn([summary, concentration, losses, figures.contributions]),
+      ...notesIn([change]).map((note) => `For the change: ${note}`),
+    ].map(inFlags),
   };
 }

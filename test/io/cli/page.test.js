@@ -13,7 +13,7 @@ const { start, read } = commandFolder({
 /** The words of the first page, and of the rest. */
 function pagesOf(args) {
   start(`${args} --out page`);
-  const parts = read("page/report.html").split("<body>")[1].split('<section class="details">');
+  const parts = read("page/report.html").split("<body>")[1].split("<h2>Losses</h2>");
   return parts.map((html) => html.replace(/(<[^>]*>|\s)+/g, " "));
 }
 

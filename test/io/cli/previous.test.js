@@ -1,6 +1,6 @@
-import { exactLosses, expectedShortfall, gaussianCopula } from "obligor";
+import { exactLosses, expectedShortfall, gaussianCopula, valueAtRisk } from "obligor";
 import { expect, test } from "vitest";
-import { expectWithinError, range } from "../../support.js";
+import { expectClose, expectWithinError, range } from "../../support.js";
 import { lines } from "../csv/support.js";
 import { commandFolder } from "./support.js";
 
@@ -17,9 +17,9 @@ const { start, read, table } = commandFolder({
 });
 const RATED = "--ratings pds-2025-06-30.csv";
 
-function shortfallOf(loans, pd) {
+function lossesOf(loans, pd) {
   const portfolio = loans.map((loan) => ({ ...loan, pd }));
-  return expectedShortfall(exactLosses({ portfolio, copula: gaussianCopula({ correlation: 0.2 }) }), 0.999).value;
+  return exactLosses({ portfolio, copula: gaussianCopula({ correlation: 0.2 }) });
 }
 
 test(
@@ -32,12 +32,14 @@ test(
     );
     expect(stdout).toMatch(/38 in both books, 2 new and 0 removed[^]*Change in ES 99.9% since 2025-03-31/);
     const steps = Object.fromEntries(table("out/change.csv").map((row) => [row.measure, row]));
-    expectWithinError(steps.change, shortfallOf(LOANS, 0.03) - shortfallOf(LOANS.slice(2), 0.02), 100);
     expect(
       ["added", "removed", "exposure", "pd", "lgd", "dependence"].filter((name) => steps[name].value !== 0),
     ).toEqual(["added", "pd"]);
-    const [first] = read("out/report.html").split('class="details"');
-    expect(first).toMatch(/\+2.04 since 2025-03-31[^]*Change since 2025-03-31[^]*<svg[^]*ES 99.9% \(thousands\)/);
+    const [now, before] = [lossesOf(LOANS, 0.03), lossesOf(LOANS.slice(2), 0.02)];
+    expectWithinError(steps.change, expectedShortfall(now, 0.999).value - expectedShortfall(before, 0.999).value, 100);
+    expectClose(steps.valueAtRiskChange.value, valueAtRisk(now, 0.999).value - valueAtRisk(before, 0.999).value, 1e-9);
+    const [first] = read("out/report.html").split("<h2>Losses</h2>");
+    expect(first).toMatch(/Change \+2.04<[^]*Change since 2025-03-31[^]*<svg[^]*ES 99.9% \(thousands\)/);
     expect(read("out/assumptions.csv")).toMatch(/Previous portfolio,"then.csv.*\nPrevious ratings,"pds-2025-03-31/);
   },
 );

@@ -54,6 +54,7 @@ export function csvTables(report: Report): Map<TableName, object> {
     change: change && {
       ...Object.fromEntries(changeSteps(change).map(([name, , figure]) => [name, figure])),
       change: change.change,
+      ...Object.fromEntries(Object.entries(change.rises).map(([name, rise]) => [`${name}Change`, rise])),
     },
     "control-totals": controls,
     assumptions: facts.map(([subject, text]) => ({ subject, text })),

@@ -24,25 +24,24 @@ export function capitalOn({ controls }: Report, { valueAtRisk }: TailSummary): E
 function headlinesHtml(report: Report, unit: Unit): string {
   const [{ exposure, expectedLoss }, tail, { baselCapital, change }] = [report.controls[0], tailOf(report), report];
   const level = formatLevel(report.level);
-  const card = (name: string, figure: Estimate, rise?: number): string => {
+  const card = (name: string, figure: Estimate, rise?: Estimate): string => {
     const amount = `${element("b", formatAmount(figure.value, unit))} ${element("small", formatMargin(figure, unit))}`;
+    const write = amountWriter(unit, [Math.max(figure.value / 10, Math.abs(rise?.value ?? 0))]);
     const lines = [
       name !== "Exposure" && exposure > 0 && `${formatShare(figure.value, exposure)} of exposure`,
-      rise !== undefined &&
-        `${signed(amountWriter(unit, [Math.max(figure.value / 10, Math.abs(rise))])(rise))} since ${change?.since}`,
+      rise && `Change ${signed(write(rise.value))} ${formatMargin(rise, unit)}`.trim(),
     ];
     const remarks = lines.map((line) => (line ? element("p", line, "remark") : ""));
     return `<div>${element("h3", name)}<p>${amount}</p>${remarks.join("")}</div>`;
   };
-  const total = (name: string, now: number, before?: number): string =>
-    card(name, estimate(now), before === undefined ? undefined : now - before);
+  const rises = change?.rises;
   const cards = [
-    total("Exposure", exposure, change?.totals.exposure),
-    total("Expected loss", expectedLoss, change?.totals.expectedLoss),
-    card(`Economic capital ${level}`, capitalOn(report, tail)),
-    card(`VaR ${level}`, tail.valueAtRisk),
-    card(`Expected shortfall ${level}`, tail.expectedShortfall, change?.change.value),
-    baselCapital === undefined ? "" : total("Basel IRB capital 99.9%", baselCapital, change?.totals.baselCapital),
+    card("Exposure", estimate(exposure), rises?.exposure),
+    card("Expected loss", estimate(expectedLoss), rises?.expectedLoss),
+    card(`Economic capital ${level}`, capitalOn(report, tail), rises?.economicCapital),
+    card(`VaR ${level}`, tail.valueAtRisk, rises?.valueAtRisk),
+    card(`Expected shortfall ${level}`, tail.expectedShortfall, change?.change),
+    baselCapital === undefined ? "" : card("Basel IRB capital 99.9%", estimate(baselCapital), rises?.baselCapital),
   ];
   const chance = formatLevel(Number((1 - report.level).toPrecision(10)));
   const meanings = [
@@ -78,7 +77,9 @@ function concentrationsHtml(report: Report, unit: Unit): string {
 }
 
 function changeHtml(change: Change, unit: Unit, waterfall: string | undefined): string {
-  const causes = changeSteps(change).slice(1, -1);
+  const causes = changeSteps(change)
+    .slice(1, -1)
+    .filter(([, , { value, standardError }]) => value !== 0 || standardError > 0);
   const write = amountWriter(unit, [...causes.map(([, , { value }]) => value), change.change.value]);
   const line = (label: string, figure: Estimate): string[] => [
     label,
@@ -107,14 +108,15 @@ export function firstPageHtml(report: Report, unit: Unit, waterfall: string | un
   const today = new Date().toLocaleDateString("sv");
   const count = notes.length === 1 ? "A warning below qualifies" : `${notes.length} warnings below qualify`;
   return [
-    "<header><h1>Credit risk report</h1>",
+    '<div class="first"><header><h1>Credit risk report</h1>',
     element("p", `${date ? `As at ${date}, run` : "Run"} on ${today}, from ${name}`),
     element("p", `Obligors: ${report.obligors}`),
-    `<p>${element("strong", `Amounts are in ${unit.name}.`)}</p></header>`,
+    `<p>${element("strong", `Amounts are in ${unit.name}.`)}${report.change ? ` Changes are since ${report.change.since}.` : ""}</p></header>`,
     headlinesHtml(report, unit),
     notes.length > 0 ? element("p", `${count} these figures.`, "alert") : "",
     concentrationsHtml(report, unit),
     report.change ? changeHtml(report.change, unit, waterfall) : "",
     sectionHtml("Warnings", notes.length > 0 ? [`<ol>${notes.map((note) => element("li", note)).join("")}</ol>`] : []),
+    "</div>",
   ].join("\n");
 }

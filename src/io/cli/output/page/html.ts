@@ -25,7 +25,7 @@ export function tableHtml(
   body: readonly (readonly TableCell[])[],
   foot: readonly (readonly TableCell[])[] = [],
 ): string {
-  const kept = [...header.keys()].filter((j) => j === 0 || body.some((row) => row[j] !== ""));
+  const kept = [...header.keys()].filter((j) => j === 0 || [...body, ...foot].some((row) => row[j] !== ""));
   const isWide = kept.length > PHONE.columns || body.some(([name]) => (name as string).length > PHONE.letters);
   const rowsHtml = (rows: typeof body): string =>
     rows.map((row) => `<tr>${kept.map((j) => cellHtml(row[j] ?? "")).join("")}</tr>`).join("");
@@ -49,7 +49,7 @@ export function columnsHtml(parts: readonly string[]): string {
 }
 
 /** Nothing, if it has no parts. */
-export function sectionHtml(heading: string, parts: readonly string[], className?: string): string {
+export function sectionHtml(heading: string, parts: readonly string[]): string {
   const body = parts.filter(Boolean).join("\n");
-  return body && `<section${className ? ` class="${className}"` : ""}>${element("h2", heading)}\n${body}</section>`;
+  return body && `<section>${element("h2", heading)}\n${body}</section>`;
 }

@@ -15,7 +15,7 @@ export function pageOf(report: Report, charts: Charts | undefined): string {
     `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`,
     `<title>Credit risk report</title>\n<style>${STYLE}\n</style>\n</head>\n<body>`,
     firstPageHtml(report, unit, charts?.change),
-    sectionHtml("Losses", [figures, columnsHtml(furtherMeasuresHtml(report, unit))], "details"),
+    sectionHtml("Losses", [figures, columnsHtml(furtherMeasuresHtml(report, unit))]),
     sectionHtml(
       "Who causes the tail",
       report.breakdowns.map((breakdown) => breakdownHtml(report, breakdown, unit)),

@@ -20,7 +20,9 @@ th { background: #f1f4f7; font-weight: 600; font-size: .87rem; vertical-align: b
 th + th, td + td { text-align: right; overflow-wrap: normal; }
 td + td { white-space: nowrap; }
 .total { font-weight: 600; }
-.bar { width: 5.5rem; background: linear-gradient(to left, #bfe0f5 var(--bar), transparent 0) center / 100% 1.1rem no-repeat; }
+.bar { background: linear-gradient(#bfe0f5, #bfe0f5) right / var(--bar) 1.1rem no-repeat; }
+.columns th:first-child { width: 55%; }
+th:first-child { min-width: 5.5rem; }
 figure { margin: .4rem 0; break-inside: avoid; }
 svg { display: block; width: 100%; max-width: 30rem; height: auto; }
 dl { display: grid; grid-template-columns: 10rem 1fr; gap: .25rem 1rem; margin: .4rem 0; }
@@ -36,13 +38,23 @@ li, dd { break-inside: avoid; }
   th, td { padding: .2rem .3rem; }
   .wide, .wide > * { display: block; }
   .wide tr { display: flex; flex-wrap: wrap; border-bottom: 1px solid #dde3e8; }
-  .wide th, .wide td { flex: 1 1 0; padding: .15rem; border: 0; font-size: .8rem; }
-  .wide tr > :first-child { flex-basis: 100%; font-size: .93rem; }
+  .wide th, .wide td { flex: 1 1 0; padding: .15rem; border: 0; font-size: .75rem; }
+  .wide .total { font-weight: 400; background: #f1f4f7; }
+  .wide tr > :first-child { flex-basis: 100%; min-width: 100%; font-size: .93rem; }
 }
 @page { size: A4; margin: 14mm 14mm 16mm; @bottom-right { content: counter(page) " / " counter(pages); font: 8pt system-ui, sans-serif; } }
 @media print {
   html { font-size: 9pt; }
   body { max-width: none; margin: 0; padding: 0; }
   h2 { margin-top: 1.1rem; }
-  .details { break-before: page; }
+  .first { min-height: 255mm; }
+  .first h2 { margin: .6rem 0 .3rem; }
+  .first table { margin: .2rem 0; font-size: .9rem; line-height: 1.25; }
+  .first th { font-size: .8rem; }
+  .first figure { margin: 0; }
+  .first svg { max-height: 45mm; }
+  .first ol { font-size: .82rem; line-height: 1.3; }
+  .headlines { margin-top: .5rem; }
+  .headlines > div { padding: .35rem .8rem; }
+  header p { margin: .1rem 0; }
 }`;
