@@ -51,7 +51,13 @@ export function largestContributions<Row extends Contribution>(
   count: number,
   measure: "expectedShortfall" | "valueAtRisk" = "expectedShortfall",
 ): Row[] {
-  const largest = [...rows].sort((a, b) => Math.abs(b[measure].value) - Math.abs(a[measure].value)).slice(0, count);
+  const sizes = Float64Array.from(rows, (row) => Math.abs(row[measure].value));
+  // Sorting the bare numbers is many times faster than sorting a large book's rows.
+  const least = sizes.toSorted().at(-count) ?? 0;
+  const largest = rows
+    .filter((_, i) => sizes[i] >= least)
+    .sort((a, b) => Math.abs(b[measure].value) - Math.abs(a[measure].value))
+    .slice(0, count);
   return largest.sort((a, b) => b[measure].value - a[measure].value);
 }
 
