@@ -13,7 +13,7 @@ test.each([0, 1, 2, 3, 5, 6, 385, 523, 533, 567, 675, 784, 814, 906, 925])(
   },
 );
 
-test.each([0, 1, 2, 3, 25, 41, 66, 253])("awkward rated book %d shows no fault", (seed) => {
+test.each([0, 1, 2, 3, 25, 41, 66, 253, 417])("awkward rated book %d shows no fault", (seed) => {
   expect(migration(seed)).toEqual([]);
 });
 

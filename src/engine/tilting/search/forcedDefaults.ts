@@ -34,7 +34,8 @@ export function findForcedDefaults(
   const { start, members } = borrowers;
   // The rest of the book brings its mean loss unasked.
   const usual = sum(amount.map((x, row) => (x <= target ? x * pd[row] : 0)));
-  const gap = Math.max(target - usual, target / 20);
+  // A mean gain, as of a large short position, need not come on the same paths, so it puts the target no further off.
+  const gap = Math.max(target - (target > 0 ? Math.max(0, usual) : usual), target / 20);
   // The chance that the rest of the book makes up the difference, times the excess, in units of a usual one.
   const pull = (loss: number): number =>
     loss < LARGE * gap ? 0 : tail ** (Math.max(0, 1 - loss / gap) ** 0.7) * (1 + 4 * Math.max(0, loss / gap - 1));
