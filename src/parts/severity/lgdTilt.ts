@@ -23,20 +23,24 @@ const logGammaVariance = (shape: number): number => 1 / (shape * shape) + 1 / (s
 
 /** Beyond this factor on the odds, e^15, rounding in 1 - LGD would show in the likelihood ratio. */
 const MAX_LOG_ODDS = 15;
+/** The odds of an LGD of 99.5%. Raising the mean past that adds no loss, and leaves every lower LGD with too few paths. */
+const HIGHEST_ODDS = 199;
 
 /** Multiplies the odds LGD / (1 - LGD). */
 class OddsTilt implements LgdTilt {
   private readonly deviation: number;
+  private readonly most: number;
 
   constructor(
     private readonly mean: number,
     private readonly concentration: number,
   ) {
     this.deviation = Math.sqrt(logGammaVariance(mean * concentration) + logGammaVariance((1 - mean) * concentration));
+    this.most = Math.max(0, Math.min(MAX_LOG_ODDS, Math.log((HIGHEST_ODDS * (1 - mean)) / mean)));
   }
 
   private logOdds(strength: number): number {
-    return Math.min(MAX_LOG_ODDS, strength * this.deviation);
+    return Math.min(this.most, strength * this.deviation);
   }
 
   private raised(share: number, strength: number): number {

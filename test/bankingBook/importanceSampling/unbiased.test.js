@@ -99,3 +99,15 @@ test("a rare downgrade of a giant is noted as its default would be", () => {
   expect(losses.notes.join()).toMatch(/"Giant"\) can lose about 50,000 at once/);
   expect(coverage([expectedLoss(losses)], 0.5 + 0.08 + 0.1)).toBe(1);
 });
+
+test("a giant's LGD that is nearly always total is not tilted out of its lower values", () => {
+  const portfolio = [
+    { pd: 0.0025, ead: 10, lgd: { mean: 0.97, sd: 0.085 } },
+    { pd: 0.05, ead: 1, lgd: 1 },
+  ];
+  const book = { portfolio, copula: gaussianCopula({ correlation: 0 }), target: { level: 0.99 }, paths: 3000 };
+  // VaR is 1, and the giant all but surely loses more than that.
+  const truth = 1 + (0.0025 * (9.7 + 0.05 - 1)) / 0.01;
+  for (const seed of [1, 2, 3])
+    expectWithinError(expectedShortfall(importanceSampleLosses({ ...book, rng: createRng(seed) }), 0.99), truth, 0.12);
+});
