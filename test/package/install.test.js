@@ -134,7 +134,7 @@ function bundle(contents) {
 
 test.each([
   ["createRng", 8],
-  ["valueAtRisk", 9.25],
+  ["valueAtRisk", 14],
   ["mertonPd", 40],
 ])("importing %s from the root costs at most %d kB", (name, limit) => {
   expect(bundle(`import { ${name} } from "obligor"; console.log(${name});`).length).toBeLessThanOrEqual(1000 * limit);

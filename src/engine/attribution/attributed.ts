@@ -136,7 +136,7 @@ export class Attributed {
     // Where losses come in lumps, the slope jumps as VaR goes from one to the next.
     const [low, high] = tail.valueAtRisk.interval;
     const unsure = tail.lumps ? 1 : tail.clustering > 1 ? Math.min(1, (high - low) / (tail.to - tail.from)) : 0;
-    const jump = (unsure * sums.k * tail.windowMass) / tail.tailMass / 2;
+    const jump = (sums.k * Math.max(unsure * tail.windowMass, tail.tieMass)) / tail.tailMass / 2;
     const variance = this.tailVariance(sums, tail.lumps ? 0 : sums.k, 0) + jump * jump;
     // A figure that rests on a few paths is skewed, and more often too low than too high.
     const over = this.isThin(sums.h, sums.hh) ? Z95 * Math.sqrt(variance) : 0;

@@ -36,6 +36,8 @@ export interface TailPaths extends Tail {
   readonly window: readonly [number, number];
   /** True if many paths lose exactly VaR. The window is then only the losses that VaR may be. */
   readonly lumps: boolean;
+  /** The weight of the paths that lose exactly VaR. */
+  readonly tieMass: number;
   /** The sums of the squares of the paths' shares of the tail and of the window. */
   readonly tailSquares: number;
   readonly windowSquares: number;
@@ -161,6 +163,7 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
     to: to - sure,
     ...(lumps && !flat && { ends: [endOf(window[0]), endOf(window[1])] }),
     lumps,
+    tieMass,
     tieShare,
     tailMass,
     windowMass: windowMass || 1,
