@@ -1,5 +1,7 @@
-import { execFileSync } from "node:child_process";
-import { join } from "node:path";
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { createRng } from "obligor";
@@ -68,19 +70,70 @@ export function poolMemory() {
   printTable(["Run in a pool of two", "MB of the process before", "At its end", "Two seconds later"], [row]);
 }
 
+/** A rated bank's four files, with the bank book's exposures, and the options that read them. */
+function ratedBank(folder) {
+  const [regions, pds] = [["CH", "EU", "US"], { AA: 0.0002, A: 0.0006, BBB: 0.0064, BB: 0.015, B: 0.057 }];
+  const loans = bankBook({ size: 40_000 }).portfolio.map(({ ead }, i) => ({
+    id: `L${i}`,
+    ead,
+    region: regions[i % 3],
+  }));
+  const files = {
+    loans: [
+      ["Loan,Region,Rating,EAD,LGD"],
+      loans.map(({ id, region, ead }, i) => [id, region, Object.keys(pds)[i % 5], ead, 0.45]),
+    ],
+    pds: [["Rating,PD"], Object.entries(pds)],
+    loadings: [
+      [["Loan", ...regions]],
+      loans.map(({ id, region }, i) => [id, ...regions.map((name) => (name === region ? (20 + (i % 53)) / 100 : 0))]),
+    ],
+    regions: [[["", ...regions]], regions.map((a) => [a, ...regions.map((b) => (a === b ? 1 : 0.4))])],
+  };
+  for (const [name, lines] of Object.entries(files))
+    writeFileSync(join(folder, `${name}.csv`), lines.flat().join("\n"));
+  return "loans.csv --ratings pds.csv --loadings loadings.csv --factor-correlation regions.csv --by Region --out report".split(
+    " ",
+  );
+}
+
+/** Makes a process say, as it ends, how many seconds of CPU all its threads took. */
+const SAY_CPU = `data:text/javascript,process.on("exit", () => {
+  const { user, system } = process.cpuUsage();
+  process.stderr.write(String((user + system) / 1e6) + "\\n");
+})`;
+
 /** EARLIER is the folder of a built clone of another commit, to compare with. */
-export async function command() {
-  const folders = [fileURLToPath(new URL("../..", import.meta.url)), process.env.EARLIER].filter(Boolean);
-  const seconds = folders.map(() => Infinity);
-  for (let round = 0; round < 3; round++) {
-    for (const [k, folder] of folders.entries()) {
-      const run = await timed(() => execFileSync(process.execPath, [join(folder, "dist/cli.js")]), 1);
-      seconds[k] = Math.min(seconds[k], run.seconds);
-    }
+export function command() {
+  const builds = [fileURLToPath(new URL("../..", import.meta.url)), process.env.EARLIER].filter(Boolean);
+  const cwd = mkdtempSync(join(tmpdir(), "obligor-"));
+  const cpuOf = (build, args) => {
+    const line = ["--import", SAY_CPU, resolve(build, "dist/cli.js"), ...args];
+    const { status, stderr } = spawnSync(process.execPath, line, { cwd, encoding: "utf8" });
+    if (status !== 0) throw new Error(stderr);
+    return Math.max(...stderr.split("\n").map(Number));
+  };
+  try {
+    const seconds = builds.map(() => Infinity);
+    for (let round = 0; round < 3; round++)
+      builds.forEach((build, k) => (seconds[k] = Math.min(seconds[k], cpuOf(build, []))));
+    const [now, earlier] = seconds;
+    const comparison = earlier ? [digits(earlier), `${digits(earlier / now)}x`] : ["", ""];
+    printTable(
+      ["The command", "CPU seconds", "Earlier build", "Ratio"],
+      [
+        ["sample book", digits(now), ...comparison],
+        [
+          "40,000 loans on three factors, from four files to the report",
+          digits(cpuOf(builds[0], ratedBank(cwd))),
+          "",
+          "",
+        ],
+      ],
+    );
+  } finally {
+    rmSync(cwd, { recursive: true });
   }
-  const [now, earlier] = seconds;
-  const comparison = earlier ? [digits(earlier), `${digits(earlier / now)}x`] : ["", ""];
-  printTable(["The command", "Seconds", "Earlier build", "Ratio"], [["sample book", digits(now), ...comparison]]);
 }
 
 export function memory() {

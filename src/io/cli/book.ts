@@ -39,11 +39,20 @@ function baselCorrelations({ portfolio }: PortfolioFile, borrowers: string[] | u
   return Array.from(place, (k) => baselCorrelation({ assetClass: "corporate", pd: lowest[k] }));
 }
 
-function correlationSource(
-  { correlation, columns }: PortfolioFile,
-  given: number | undefined,
-  shared: boolean,
-): string {
+/** The columns that were used. Of two that give one field, that which the user named counts. */
+function usedColumns(
+  { columns }: PortfolioFile,
+  { reading: { columns: named = {} } }: Settings,
+): PortfolioFile["columns"] {
+  return {
+    ...columns,
+    ...(named.loading && !named.correlation && { correlation: undefined }),
+    ...(named.recovery && !named.lgd && { lgd: undefined }),
+  };
+}
+
+function correlationSource(file: PortfolioFile, settings: Settings, shared: boolean): string {
+  const [{ correlation }, columns, given] = [file, usedColumns(file, settings), settings.correlation];
   const column = columns.correlation ?? columns.loading;
   if (given !== undefined) return `${given}, as given${column ? `, and not from the column ${show(column)}` : ""}`;
   if (columns.correlation) return `from the column ${show(columns.correlation)}`;
@@ -58,8 +67,9 @@ function sectorFactors({ file, sectorCorrelation, sources }: Inputs): string {
   return `Gaussian sector factors by the column ${show(file.columns.sector)}, correlated ${how}`;
 }
 
-function lgdSource({ columns }: PortfolioFile, { reading }: Settings): string {
-  const given = reading.defaults?.lgd as number | undefined;
+function lgdSource(file: PortfolioFile, settings: Settings): string {
+  const columns = usedColumns(file, settings);
+  const given = settings.reading.defaults?.lgd as number | undefined;
   if (!columns.lgd && !columns.recovery) return `${given}, as given`;
   const mean = columns.lgd ? `from the column ${show(columns.lgd)}` : `1 less the column ${show(columns.recovery)}`;
   return given === undefined ? mean : `${mean}, and not the ${given} given`;
@@ -91,7 +101,7 @@ function dependenceOf(inputs: Inputs, settings: Settings, borrowers: string[] | 
     dependence: { correlation, ...(factors?.form ?? sectors) },
     oneFactor: !factors && (sectorCorrelation ?? 1) === 1,
     highestCorrelation: typeof correlation === "number" ? correlation : extent(correlation)[1],
-    description: `${correlationSource(file, settings.correlation, !!borrowers)}; ${kind}`,
+    description: `${correlationSource(file, settings, !!borrowers)}; ${kind}`,
   };
 }
 

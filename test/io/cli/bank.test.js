@@ -22,6 +22,11 @@ const { start, read, table } = commandFolder({
   "alphas.csv": csv("Loan,Alpha_US,Alpha_CH", LOANS.map(({ id, loadings }) => [id, ...loadings]).toReversed()),
   "regions.csv": lines(",CH,EU,US / CH,1,0.6,0.3 / EU,0.6,1,0.4 / US,0.3,0.4,1"),
   "both.csv": lines(",CH,US,Cars,Other / CH,1,0,0,0 / US,0,1,0,0 / Cars,0,0,1,0 / Other,0,0,0,1"),
+  "fitted.csv": lines("id,pd,ead,lgd,recovery,CH,R2 / A,0.01,1,1,0.5,0.5,0.3"),
+  "explained.csv": csv(
+    "Loan,CH,R2",
+    LOANS.map(({ id }) => [id, 0.5, 0.25]),
+  ),
   "few.csv": lines("Loan,Desk / L0,A / L1,B"),
   "twice.csv": lines("Country,Zone / CH,1 / CH,2 / US,3 / Other,4"),
   "high.csv": lines("id,pd,ead,lgd,F1,F2 / A,0.01,1,1,0.1,0.1 / B,0.01,1,1,0.8,0.8"),
@@ -125,6 +130,12 @@ test("Basel capital takes each row's class, maturity and turnover", { tags: "lon
   expect(read("basel/report.html")).toMatch(/Basel IRB capital 99.9%<\/h3><p><b>35.6</);
 });
 
+test("of two columns for one field, the assumptions name the one that was used", () => {
+  expect(start("fitted.csv --column loading=CH --column recovery=recovery").stdout).toMatch(
+    /1 less the column "recovery"[^]*the square of the column "CH"/,
+  );
+});
+
 test.each([
   ["loans.csv --join few.csv", /not in few.csv: "L2" \(line 4\).*--unmatched keep/],
   ["loans.csv --join twice.csv", /same key differ: "CH" \(line 2, line 3\).*--where.*--on/],
@@ -136,6 +147,7 @@ test.each([
   ["high.csv --loadings F1,F2 --factor-correlation 0", /loadings row of "B".*at most 1/],
   ["high.csv --loadings F1,F2 --factor-correlation regions.csv", /"F1" is not in the matrix/],
   ["loans.csv --factors Country,Trade --factor-correlation both.csv", /"Country: Other" and "Trade: Other"/],
+  ["loans.csv --loadings explained.csv --factor-correlation 0", /"R2" seems to be no factor/],
   ["loans.csv --by Contry", /Did you mean "Country"/],
   ["classes.csv --basel Class --maturity Due", /of "A".*--date/],
   ["classes.csv --basel sme", /needs --turnover/],

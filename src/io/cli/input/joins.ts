@@ -1,6 +1,7 @@
 import { show } from "../../../foundation/validation/checks.js";
 import { InputError } from "../../../foundation/validation/errors.js";
 import type { TableData } from "../../csv/cells/source.js";
+import { anyOf, wordsOf } from "../../csv/cells/words.js";
 import { joinTables } from "../../csv/join/joinTables.js";
 import type { Settings } from "../settings/settings.js";
 import type { Filter, FurtherTable, Tables } from "../settings/tables.js";
@@ -18,6 +19,11 @@ export interface JoinedBook {
   /** What was done, in words. */
   readonly steps: string[];
 }
+
+/** Words of the fractions that a table of loadings often has beside them. */
+const NOT_FACTORS = anyOf(
+  "r2 rsq rsquared squared rho corr correl\\w+ idio\\w* specific residual eps epsilon total sum pd lgd",
+);
 
 export async function loadTables({ joins }: Tables): Promise<LoadedTable[]> {
   const loaded = [];
@@ -62,6 +68,10 @@ export function joinedBook(book: TableData, further: readonly LoadedTable[], set
     loadings = (take.length > 0 ? take : own.filter((header) => !others.includes(header))).map(
       (header) => headersLike(table.header, `${source.name}.${header}`)[0] ?? header,
     );
+    const other =
+      take.length === 0 && loadings.find((header) => wordsOf(header).some((word) => NOT_FACTORS.test(word)));
+    if (other)
+      throw new InputError(`${source.name}: ${show(other)} seems to be no factor. Name the loadings with --take.`);
     if (loadings.length === 0) throw new InputError(`${source.name} has no loadings beside its key.`);
   }
   return { table, keys, loadings, steps };

@@ -37,6 +37,14 @@ function addFilter(where: Filter, pair: string): void {
   where[header] = isNumber(value) && String(Number(value)) === value ? Number(value) : value;
 }
 
+function addKeys(on: FurtherTable["on"], list: string): void {
+  for (const [inBook, inTable = inBook] of itemsOf(list).map(sidesOf)) {
+    if (on.some(([header]) => header === inBook))
+      throw new InputError(`--on names ${show(inBook)} twice for one table.`);
+    on.push([inBook, inTable]);
+  }
+}
+
 /** The order of the flags matters here: each is about the last table before it, and at first that is the book. */
 export function tablesOf(flags: readonly { readonly name: string; readonly value?: string }[]): Tables {
   const tables: Tables = { where: {}, joins: [] };
@@ -50,8 +58,7 @@ export function tablesOf(flags: readonly { readonly name: string; readonly value
     else if (name === "where") addFilter((tables.joins.at(-1) ?? tables).where, value);
     else if (name === "take") last().take.push(...itemsOf(value));
     else if (name === "unmatched") last().unmatched = checkChoice(value, ["refuse", "keep"] as const, "--unmatched");
-    else if (name === "on")
-      for (const [inBook, inTable = inBook] of itemsOf(value).map(sidesOf)) last().on.push([inBook, inTable]);
+    else if (name === "on") addKeys(last().on, value);
   }
   return tables;
 }
