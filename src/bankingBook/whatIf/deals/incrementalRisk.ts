@@ -17,7 +17,7 @@ import {
 } from "../../../foundation/blocks/simulation.js";
 import { formatLevel } from "../../../foundation/display/format.js";
 import { displayedAsTable } from "../../../foundation/display/table.js";
-import { dot, indices, pick, sum, where } from "../../../foundation/numerics/vectors.js";
+import { dot, indices, pick, sum, tabulate, where } from "../../../foundation/numerics/vectors.js";
 import {
   checkList,
   checkNumber,
@@ -29,6 +29,7 @@ import {
 } from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
+import { borrowerOf } from "../../../parts/copula/factorModel.js";
 import {
   bounded,
   type Estimate,
@@ -42,7 +43,7 @@ import { type Book, checkAnyBook, type DownturnOptions, maximumLossOf, refuseSce
 import { modelled, sureLosses } from "../../portfolio/modelledBook.js";
 import { fewPathsNotes } from "../fewPaths.js";
 import { dealPaths, type DealRows, emptyOutcomes, INTEGRATED, mainBorrowers, type Outcomes } from "./dealPaths.js";
-import { Increments } from "./increments.js";
+import { Increments, type Ranked, ranked } from "./increments.js";
 
 /** The options of {@link incrementalRisk}. */
 export interface IncrementalRiskOptions extends DownturnOptions, SimulationOptions {
@@ -183,8 +184,9 @@ function resultOf(
   { level, paths, proposal, notes: given }: Plan,
   { mean, sure, most, main }: Deal,
   outcomes: Outcomes,
+  without?: Ranked,
 ): IncrementalRisk {
-  const increments = new Increments(outcomes, paths, proposal.strata, 1 - level);
+  const increments = new Increments(outcomes, paths, proposal.strata, 1 - level, without);
   const worth = main.length > 0 ? increments.tailPaths() : Infinity;
   const figure = (measure: () => Estimate): Estimate => {
     if (main.length === 0) return estimate(sure);
@@ -214,6 +216,18 @@ function prepare({ book, proposal, offered, deals, paths }: Plan): BlockRunner<O
   return dealPaths(twistBookOf(book), proposal, offered, deals, paths);
 }
 
+/** The losses without a deal, where all the outcomes of a path have the same one. */
+function rankedWithout({ weights, before }: Outcomes, paths: number): Ranked {
+  const each = weights.length / paths;
+  const byPath = new Float64Array(paths);
+  for (let k = 0; k < weights.length; k++) byPath[Math.floor(k / each)] += weights[k];
+  return ranked(
+    tabulate(paths, (path) => before[path * each]),
+    byPath,
+    paths,
+  );
+}
+
 function merge(plan: Plan): Merger<Outcomes[], IncrementalRisk[]> {
   const each = plan.deals.map(({ main }) => main.length + 1);
   const outcomes = each.map((count) => emptyOutcomes(plan.paths * count));
@@ -224,7 +238,16 @@ function merge(plan: Plan): Merger<Outcomes[], IncrementalRisk[]> {
           outcomes[d][list].set(part[list], firstPath * each[d]);
       });
     },
-    finish: () => plan.deals.map((deal, d) => resultOf(plan, deal, outcomes[d])),
+    finish() {
+      // Deals whose borrowers are all new have the same losses without them, which are ranked once.
+      const known = new Set(
+        where(plan.offered.length, (row) => !plan.offered[row]).map((row) => borrowerOf(plan.book.model, row)),
+      );
+      const isNew = plan.deals.map(({ main }) => main.every((borrower) => !known.has(borrower)));
+      const first = isNew.indexOf(true);
+      const without = first < 0 ? undefined : rankedWithout(outcomes[first], plan.paths);
+      return plan.deals.map((deal, d) => resultOf(plan, deal, outcomes[d], isNew[d] ? without : undefined));
+    },
   };
 }
 

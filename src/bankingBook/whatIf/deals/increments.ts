@@ -1,4 +1,5 @@
-import { extent } from "../../../foundation/numerics/vectors.js";
+import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
+import { largestFirst } from "../../../foundation/numerics/sorting/largestFirst.js";
 import { type Estimate, estimate, fromInterval, rescale } from "../../../parts/lossMetrics/estimate.js";
 import { sampleMean } from "../../../parts/lossMetrics/views/sampleMean.js";
 import { justAbove } from "../../../parts/lossMetrics/views/view.js";
@@ -15,12 +16,26 @@ function positivePart(x: number): number {
   return (x + Math.abs(x)) / 2;
 }
 
+/** Losses with `each` outcomes to a path, their places from the largest down, and their quantiles by tail probability. */
+export interface Ranked {
+  readonly losses: Float64Array;
+  readonly each: number;
+  readonly order: Int32Array;
+  readonly quantile: (tail: number) => number;
+}
+
+export function ranked(losses: Float64Array, weights: Float64Array, paths: number): Ranked {
+  const order = largestFirst(losses, weights);
+  return { losses, each: losses.length / paths, order, quantile: tailQuantiles(losses, weights, paths, order) };
+}
+
 /** What a deal adds to the measures of a tail, from common paths. Differences are taken on each path. */
 export class Increments {
   private readonly before: (tail: number) => number;
   private readonly after: (tail: number) => number;
   private readonly each: number;
   private readonly terms: Float64Array;
+  private readonly rankings: readonly [Ranked, Ranked];
   private worth?: number;
 
   constructor(
@@ -28,10 +43,11 @@ export class Increments {
     paths: number,
     private readonly strata: number,
     private readonly tail: number,
+    without = ranked(outcomes.before, outcomes.weights, paths),
   ) {
     [this.each, this.terms] = [outcomes.weights.length / paths, new Float64Array(paths)];
-    this.before = tailQuantiles(outcomes.before, outcomes.weights, paths);
-    this.after = tailQuantiles(outcomes.after, outcomes.weights, paths);
+    this.rankings = [without, ranked(outcomes.after, outcomes.weights, paths)];
+    [this.before, this.after] = this.rankings.map(({ quantile }) => quantile);
   }
 
   /** On each path, the weight of the outcomes whose loss reaches `high` with the deal, less those that reach `low` without it. */
@@ -91,19 +107,19 @@ export class Increments {
   }
 
   /** The largest gap between the losses near VaR if they come in lumps, which is infinite for one lump. Otherwise 0. */
-  private lumpGap(losses: Float64Array, quantile: (tail: number) => number, width: number): number {
+  private lumpGap({ losses, each, order, quantile }: Ranked, width: number): number {
     const [from, to] = [quantile(this.tail + width), quantile(this.tail - width)];
     if (to <= justAbove(from)) return Infinity;
-    let near = 0;
-    for (let k = this.each - 1; k < losses.length; k += this.each)
-      if (losses[k] >= from && losses[k] <= to) this.terms[near++] = losses[k];
-    const sorted = this.terms.subarray(0, near).sort();
-    let [gaps, widest] = [0, 0];
-    for (let k = 0, last = from; k <= near; last = sorted[k++]) {
-      const next = k < near ? sorted[k] : to;
-      if (next <= justAbove(last)) continue;
-      gaps++;
-      widest = Math.max(widest, next - last);
+    let [near, gaps, widest, last] = [0, 0, 0, to];
+    for (let j = firstIndex(order.length, (k) => losses[order[k]] <= to); j <= order.length; j++) {
+      const inside = j < order.length && losses[order[j]] >= from;
+      // One outcome of each path is enough to show the lumps.
+      if (inside && order[j] % each !== each - 1) continue;
+      const next = inside ? losses[order[j]] : from;
+      if (last > justAbove(next)) [gaps, widest] = [gaps + 1, Math.max(widest, last - next)];
+      if (!inside) break;
+      last = next;
+      near++;
     }
     return 2 * gaps < near ? widest : 0;
   }
@@ -134,11 +150,15 @@ export class Increments {
 
   /** The least and the greatest change in VaR that the errors of the tails allow: that of one, and that of their gap. */
   private allowed(margin: number, apart: number): [number, number] {
-    const changes = Array.from({ length: 201 }, (_, k) => k / 100 - 1).flatMap((x) => {
+    let [least, most] = [Infinity, -Infinity];
+    for (let k = 0; k <= 200; k++) {
+      const x = k / 100 - 1;
       const [at, slip] = [this.tail + margin * x, apart * Math.sqrt(1 - x * x)];
-      return [-slip, 0, slip].map((more) => this.after(at + more) - this.before(at));
-    });
-    return extent(changes);
+      const from = this.before(at);
+      least = Math.min(least, this.after(at + slip) - from);
+      most = Math.max(most, this.after(at - slip) - from);
+    }
+    return [least, most];
   }
 
   /**
@@ -146,7 +166,7 @@ export class Increments {
    * losses come in lumps the true change jumps about within any window, and the interval allows for a lump.
    */
   valueAtRisk(): Estimate {
-    const { tail, before, after, outcomes } = this;
+    const { tail, before, after, rankings } = this;
     const [low, high, room] = [before(tail), after(tail), Math.min(tail, 1 - tail)];
     const reachOf = (terms: Float64Array): number => Math.min(room, REACH * this.mean(terms).standardError);
     const past = (loss: number): number => justAbove(loss) + Number.MIN_VALUE;
@@ -158,8 +178,8 @@ export class Increments {
 
     const { figure, width } = this.smoothed(0.4 * room);
     const gaps = [
-      this.lumpGap(outcomes.before, before, Math.max(width, margin)),
-      this.lumpGap(outcomes.after, after, Math.max(width, apart)),
+      this.lumpGap(rankings[0], Math.max(width, margin)),
+      this.lumpGap(rankings[1], Math.max(width, apart)),
     ];
     const gap = Math.max(...gaps);
     if (gap === 0) return figure;

@@ -129,8 +129,12 @@ export function weightedView(input: WeightedLosses): View {
 }
 
 /** A function that gives the loss which outcomes of these weights exceed with a probability. It has no interval, and is quick. */
-export function tailQuantiles(losses: Float64Array, weights: Float64Array, paths: number): (tail: number) => number {
-  const order = largestFirst(losses, weights);
+export function tailQuantiles(
+  losses: Float64Array,
+  weights: Float64Array,
+  paths: number,
+  order = largestFirst(losses, weights),
+): (tail: number) => number {
   const tails = new Float64Array(order.length);
   for (let k = 0, reached = 0; k < order.length; k++) tails[k] = reached += weights[order[k]] / paths;
   return (tail) => losses[order[firstIndex(order.length - 1, (k) => tails[k] > tail * (1 + 1e-12))]];
