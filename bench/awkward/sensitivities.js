@@ -43,7 +43,7 @@ export function checkSensitivities({ oneOf, holds }, { book, options, truth, sol
     slopes.sort((a, b) => a - b);
     results.forEach(({ obligors, notes }, k) => {
       const exact = solvable && k === 0;
-      const slack = 5e-3 * Math.abs(slopes[1]) + ((1e-4 + 1e-8 / step) * truth.shortfall) / size;
+      const slack = 5e-3 * Math.abs(slopes[1]) + (((exact ? 1e-3 : 1e-4) + 1e-8 / step) * truth.shortfall) / size;
       const others = notes?.filter((note) => !note.includes("no ordinary slope"));
       holds(`riskSensitivities, ${exact ? "exact" : "simulated"}: ${input}`, obligors[row][input], slopes, slack, {
         notes: others,

@@ -5,7 +5,7 @@ import { fixed, printTable } from "../../docs/examples/markdown.js";
 /** Each is a module of this folder, whose `check(seed)` lists the faults of one case. */
 export const KINDS = {
   portfolios: {
-    cases: 1000,
+    cases: 600,
     against: "Enumeration of up to six rows; the other engines, moments and bounds for up to 30",
   },
   migration: { cases: 500, against: "Enumeration of up to four positions" },

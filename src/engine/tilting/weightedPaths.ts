@@ -100,7 +100,7 @@ export class WeightedPaths implements PathSource {
     const { factors, state } = this;
     const { book } = this.twistBook;
     const chance = chanceGiven(book, row, state);
-    if (this.forcedOf.size === 0) return chance;
+    if (this.forcedOf.size + this.proposal.twisted.length === 0) return chance;
     let own = 0;
     for (const forced of this.forcedOf.get(borrowerOf(book.model, row)) ?? []) own += this.tilted.factorDensity(forced);
     if (own === 0) return chance * this.evenedOut(borrowerOf(book.model, row));

@@ -99,7 +99,7 @@ export function drawnBook(dates: TwoDates): ModelledBook {
   );
 }
 
-/** The parts of the drawn book whose tails must be sampled: its core, and then each date's own book. */
+/** The parts of the drawn book whose tails must be sampled: its core, and then each date's rows under each copula. */
 export function partsToSample(dates: TwoDates, book: ModelledBook): BookPart[] {
   const { earlier, other, pd, changed } = dates;
   const [amounts, places] = [amountsOf(dates), new Map(Array.from(book.rows, (row, place) => [row, place]))];
@@ -116,7 +116,9 @@ export function partsToSample(dates: TwoDates, book: ModelledBook): BookPart[] {
   const parts = [
     own(indices(earlier), (row) => row),
     own(later, (row) => (other[row] < 0 ? row : other[row])),
-    ...(changed & DEPENDENCE ? [own(later, (row) => row)] : []),
+    ...(changed & DEPENDENCE
+      ? [own(later, (row) => row), own(indices(earlier), (row) => (other[row] < 0 ? row : other[row]))]
+      : []),
   ];
   return [partOf(book, coreRows(dates)), ...parts.filter(({ rows }) => rows.length > 0)];
 }

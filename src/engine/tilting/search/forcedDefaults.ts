@@ -66,7 +66,8 @@ export function findForcedDefaults(
   }
   const total = sum(forcedDefaults.map(({ share }) => share));
   // A part of a thousandth is well inside any run's error.
-  if (!(total > 1e-3)) return [];
+  // A book too safe to fill the tail has nothing else in it.
+  if (!(total > 1e-3 * Math.min(1, sum(pd) / tail))) return [];
   const kept = forcedDefaults.filter(({ share }) => share > (1e-3 * total) / forcedDefaults.length || share > 1e-4);
   const { custom, drivers } = book.model;
   return custom
