@@ -52,7 +52,7 @@ test("every example and user's program compiles, and so does every call that a r
   run("tar", ["-xzf", inject("tarball"), "-C", installed, "--strip-components=1"]);
   mkdirSync(join(folder, "node_modules/@types"));
   // The examples themselves import these.
-  for (const name of ["@types/node", "pure-rand"])
+  for (const name of ["@types/node", "@types/papaparse", "pure-rand"])
     symlinkSync(join(ROOT, "node_modules", name), join(folder, "node_modules", name));
   for (const [name, text] of sources) writeFileSync(join(folder, name), text);
   writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
