@@ -26,7 +26,7 @@ export interface StressedBook {
 export function stressedBook(options: AsrfOptions, caller: string): StressedBook {
   const instead = "importanceSampleLosses with smooth: true";
   const level = checkNumber(options.level, LEVEL, "level");
-  const input = checkBook(options);
+  const input = checkBook(options, "The ASRF model", "exactLosses on one factor, or importanceSampleLosses");
   const book = oneFactorBook(input, caller, instead);
   const found = oneFactorCohorts(book);
   const [least, most] = extent(found.slope);

@@ -82,7 +82,8 @@ export function granularityAdjustment(options: GranularityAdjustmentOptions): Gr
   checkKeys(options, ["portfolio", "copula", "lgdModel", "level", "losses", "onProgress"], "granularityAdjustment");
   refuseTranche(options.losses);
   const progress = new Progress(1, options.onProgress);
-  const given = options.lgdModel === undefined ? undefined : checkBook(options);
+  const given =
+    options.lgdModel === undefined ? undefined : checkBook(options, "granularityAdjustment", "importanceSampleLosses");
   if (given) withIndependentLgd(given, "granularityAdjustment", "asrfValueAtRisk and importanceSampleLosses");
   const stressed = stressedBook({ ...options, lgdModel: undefined }, "granularityAdjustment");
   const { portfolio, copula, level, losses = exactLosses({ portfolio, copula, onProgress: progress.reach }) } = options;

@@ -17,7 +17,7 @@ import {
   planExactSums,
   ROW_SUMS,
 } from "./exactSums.js";
-import { type GroupOptions, labelled, labelsOf, withGroups } from "./labels.js";
+import { type GroupOptions, labelled, labelsOf, type WithGroupings, withGroups } from "./labels.js";
 import { contribution, contributionsResult, type GroupedContributions, type RiskContributions } from "./result.js";
 
 /** The options of {@link exactContributions}. */
@@ -77,6 +77,17 @@ export const exactContributionSimulation: Simulation<
   },
 };
 
+/** With `groups` and `groupings`, the result has both. */
+export function exactContributions<Name extends string>(
+  options: ExactContributionsOptions & {
+    readonly groups: ArrayLike<string | number>;
+    readonly groupings: Readonly<Record<Name, ArrayLike<string | number>>>;
+  },
+): WithGroupings<GroupedContributions, Name>;
+/** With `groupings`, the result has a list under each of their names. */
+export function exactContributions<Name extends string>(
+  options: ExactContributionsOptions & { readonly groupings: Readonly<Record<Name, ArrayLike<string | number>>> },
+): WithGroupings<RiskContributions, Name>;
 /** With `groups`, the result has their contributions too. */
 export function exactContributions(
   options: ExactContributionsOptions & { readonly groups: ArrayLike<string | number> },

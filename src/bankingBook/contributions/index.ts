@@ -8,6 +8,6 @@ export { riskContributions, type RiskContributionsOptions } from "./riskContribu
 export { exactContributions, type ExactContributionsOptions } from "./exactContributions.js";
 export { migrationContributions, type MigrationContributionsOptions } from "./migrationContributions.js";
 
-export type { GroupOptions } from "./labels.js";
+export type { GroupOptions, WithGroupings } from "./labels.js";
 export { riskSensitivities, type RiskSensitivitiesOptions } from "./riskSensitivities.js";
 export type { RiskSensitivities, Sensitivity } from "./sensitivities.js";

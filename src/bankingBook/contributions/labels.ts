@@ -12,6 +12,13 @@ export interface GroupOptions {
   readonly groupings?: Readonly<Record<string, ArrayLike<string | number>>>;
 }
 
+/** The result of a call that was given `groupings` whose names are known when it is compiled. It has a list for each. */
+export type WithGroupings<Result extends { readonly obligors: unknown }, Name extends string> = string extends Name
+  ? Result
+  : [Name] extends [never]
+    ? Result
+    : Result & { readonly groupings: Record<Name, Result["obligors"]> };
+
 /** The rows that figures are for, and their groups. The grouping of the option `groups` has no name. */
 export interface RowLabels {
   readonly ids: readonly string[];

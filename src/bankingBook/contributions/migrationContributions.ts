@@ -18,7 +18,7 @@ import {
   type MigrationBookOptions,
 } from "../migration/positions.js";
 import { migrationHash, type MigrationReplay } from "../migration/simulateMigrationLosses.js";
-import { type GroupOptions, labelsOf, type RowLabels } from "./labels.js";
+import { type GroupOptions, labelsOf, type RowLabels, type WithGroupings } from "./labels.js";
 import type { GroupedContributions, RiskContributions } from "./result.js";
 import type { RiskContributionsOptions } from "./riskContributions.js";
 import { contributionsMerger, type ContributionsPlan, planContributions } from "./simulatedResult.js";
@@ -91,6 +91,17 @@ export const migrationContributionSimulation: Simulation<
   merge: contributionsMerger,
 };
 
+/** With `groups` and `groupings`, the result has both. */
+export function migrationContributions<Name extends string>(
+  options: MigrationContributionsOptions & {
+    readonly groups: ArrayLike<string | number>;
+    readonly groupings: Readonly<Record<Name, ArrayLike<string | number>>>;
+  },
+): WithGroupings<GroupedContributions, Name>;
+/** With `groupings`, the result has a list under each of their names. */
+export function migrationContributions<Name extends string>(
+  options: MigrationContributionsOptions & { readonly groupings: Readonly<Record<Name, ArrayLike<string | number>>> },
+): WithGroupings<RiskContributions, Name>;
 /** With `groups`, the result has their contributions too. */
 export function migrationContributions(
   options: MigrationContributionsOptions & { readonly groups: ArrayLike<string | number> },

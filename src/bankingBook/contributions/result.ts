@@ -76,18 +76,12 @@ export function contributionRows(heading: string, rows: readonly Contribution[],
 }
 
 export function contributionsResult(result: RiskContributions): RiskContributions {
-  const { level, groups, obligors, expectedShortfall, notes } = result;
-  return displayedAsTable(
-    result,
-    `Largest contributions at ${formatLevel(level)}`,
-    () =>
-      contributionRows(
-        groups ? "Group" : "Obligor",
-        largestContributions(groups ?? obligors, 10),
-        expectedShortfall.value,
-      ),
-    notes,
-  );
+  const { level, groups, groupings = {}, obligors, expectedShortfall, notes } = result;
+  const title = `Largest contributions at ${formatLevel(level)}`;
+  const rowsOf = (heading: string, rows: readonly Contribution[]) => (): string[][] =>
+    contributionRows(heading, largestContributions(rows, 10), expectedShortfall.value);
+  for (const [name, rows] of Object.entries(groupings)) displayedAsTable(rows, title, rowsOf(name, rows), notes);
+  return displayedAsTable(result, title, rowsOf(groups ? "Group" : "Obligor", groups ?? obligors), notes);
 }
 
 export function contribution(

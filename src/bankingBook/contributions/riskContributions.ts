@@ -22,7 +22,7 @@ import { type Book, checkAnyBook, PATH_KEYS, type PathOptions, withPathOptions }
 import { fingerprintsOf, type Replay } from "../portfolio/bookRun.js";
 import { expectedLosses } from "../portfolio/expectedLosses.js";
 import { modelled, sureLosses } from "../portfolio/modelledBook.js";
-import { type GroupOptions, labelsOf, type RowLabels } from "./labels.js";
+import { type GroupOptions, labelsOf, type RowLabels, type WithGroupings } from "./labels.js";
 import type { GroupedContributions, RiskContributions } from "./result.js";
 import { contributionsMerger, type ContributionsPlan, planContributions } from "./simulatedResult.js";
 
@@ -95,6 +95,17 @@ export const contributionSimulation: Simulation<
   merge: contributionsMerger,
 };
 
+/** With `groups` and `groupings`, the result has both. */
+export function riskContributions<Name extends string>(
+  options: RiskContributionsOptions & {
+    readonly groups: ArrayLike<string | number>;
+    readonly groupings: Readonly<Record<Name, ArrayLike<string | number>>>;
+  },
+): WithGroupings<GroupedContributions, Name>;
+/** With `groupings`, the result has a list under each of their names. */
+export function riskContributions<Name extends string>(
+  options: RiskContributionsOptions & { readonly groupings: Readonly<Record<Name, ArrayLike<string | number>>> },
+): WithGroupings<RiskContributions, Name>;
 /** With `groups`, the result has their contributions too. */
 export function riskContributions(
   options: RiskContributionsOptions & { readonly groups: ArrayLike<string | number> },

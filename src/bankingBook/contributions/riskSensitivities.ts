@@ -31,7 +31,7 @@ import {
   ROW_SUMS,
 } from "./exactSums.js";
 import { idlePd, type IdleRows, idleRows, onOneFactor } from "./idleRows.js";
-import { type GroupOptions, labelsOf, withGroups } from "./labels.js";
+import { type GroupOptions, labelsOf, type WithGroupings, withGroups } from "./labels.js";
 import { checkSimulatedBook, planBookContributions, type SimulatedBook } from "./riskContributions.js";
 import {
   type FoundSlopes,
@@ -172,7 +172,7 @@ export const sensitivitySimulation: Simulation<RiskSensitivitiesOptions, Plan, P
             labels: labelsOf(portfolio, options, "portfolio"),
           }
         : checkSimulatedBook({ ...options, losses });
-    elliptical(book.copula, caller);
+    elliptical(book.copula, caller, "explainChange, from this book to one with the inputs changed");
     refuseScenarios(book, portfolio);
     if (book.protection || ("losses" in book && (book.losses.replay as Replay).proposal?.smooth))
       throw fieldError(
@@ -242,6 +242,17 @@ export const sensitivitySimulation: Simulation<RiskSensitivitiesOptions, Plan, P
   },
 };
 
+/** With `groups` and `groupings`, the result has both. */
+export function riskSensitivities<Name extends string>(
+  options: RiskSensitivitiesOptions & {
+    readonly groups: ArrayLike<string | number>;
+    readonly groupings: Readonly<Record<Name, ArrayLike<string | number>>>;
+  },
+): WithGroupings<RiskSensitivities & { readonly groups: Sensitivity[] }, Name>;
+/** With `groupings`, the result has a list under each of their names. */
+export function riskSensitivities<Name extends string>(
+  options: RiskSensitivitiesOptions & { readonly groupings: Readonly<Record<Name, ArrayLike<string | number>>> },
+): WithGroupings<RiskSensitivities, Name>;
 /** With `groups`, the result has their slopes too. */
 export function riskSensitivities(
   options: RiskSensitivitiesOptions & { readonly groups: ArrayLike<string | number> },

@@ -2,7 +2,7 @@ import { blockSizeFor, checkRunOptions, type Run, type SimulationOptions } from 
 import { tabulate } from "../../foundation/numerics/vectors.js";
 import { checkNumber, refuse, wholeNumber } from "../../foundation/validation/checks.js";
 import { refuseBorrowers } from "../../parts/copula/borrowers.js";
-import { checkCopula } from "../../parts/copula/copula.js";
+import { checkAnyCopula, elliptical } from "../../parts/copula/copula.js";
 import type { Copula } from "../../parts/copula/dependence.js";
 import { type FactorModel, factorModel, factorWork } from "../../parts/copula/factorModel.js";
 import { TERM } from "../../parts/curves/times.js";
@@ -32,7 +32,11 @@ export function checkWalk(options: AssetStepOptions, firms: readonly FirmAssets[
   checkRunOptions(options);
   const horizon = checkNumber(options.horizon, TERM, "horizon");
   const asked = checkNumber(options.steps ?? Math.ceil(12 * horizon - 1e-9), wholeNumber(1, 100_000), "steps");
-  const copula = checkCopula(options.copula, firms.length, "firms");
+  const copula = elliptical(
+    checkAnyCopula(options.copula, firms.length, "firms"),
+    "Simulating asset paths",
+    "gaussianCopula",
+  );
   if (copula.kind !== "gaussian") {
     const hint = "For Student's, pass mertonPortfolio(...) to simulateLosses.";
     refuse("copula.kind", '"gaussian", as Brownian returns are normal', copula.kind, hint);

@@ -148,7 +148,7 @@ export function checkAnyBook(options: PathOptions): Book {
     notes: portfolioNotes(portfolio),
   };
   if (checkLgdModel(lgdModel) === "independent") return withPathOptions(book, options);
-  elliptical(book.copula, 'lgdModel "frye-jacobs"');
+  elliptical(book.copula, 'lgdModel "frye-jacobs"', "one of those, or downturn LGDs in the rows and no lgdModel");
   return withPathOptions({ ...book, downturn: tabulate(portfolio.length, (i) => meanLgd(portfolio[i].lgd)) }, options);
 }
 
@@ -163,10 +163,10 @@ export function refuseScenarios({ scenarioRows }: Holdings, portfolio: readonly 
 }
 
 /** A book for a method that needs a Gaussian or Student t copula, and independent exposures. */
-export function checkBook(options: DownturnOptions): Book<EllipticalCopula> {
+export function checkBook(options: DownturnOptions, caller: string, instead: string): Book<EllipticalCopula> {
   const book = checkAnyBook(options);
   refuseScenarios(book, options.portfolio);
-  return { ...book, copula: elliptical(book.copula) };
+  return { ...book, copula: elliptical(book.copula, caller, instead) };
 }
 
 function checkProtection(protection: readonly Protection[], { copula, pd }: Book): Protection[] {
@@ -202,11 +202,11 @@ export function withPathOptions(
   if (checkNumber(wrongWay, SIGNED_FRACTION, "wrongWay") !== 0) {
     if (book.scenarioRows.length === 0)
       refuse("wrongWay", '0 unless some row has ead: { distribution: "scenarios" }', wrongWay);
-    elliptical(book.copula, "wrongWay");
+    elliptical(book.copula, "wrongWay", "one of those, or leave wrongWay out");
   }
   if (!isList(given)) refuse("protection", "a list of { row, provider, share }", given);
   if (given.length === 0) return wrongWay === 0 ? book : { ...book, wrongWay };
-  elliptical(book.copula, "protection");
+  elliptical(book.copula, "protection", "one of those, or net the cover from ead if the provider cannot fail");
   const [protection, varying] = [checkProtection(given, book), new Set(wrongWay === 0 ? [] : book.scenarioRows)];
   const both = protection.findIndex(({ row }) => varying.has(row));
   if (both >= 0)

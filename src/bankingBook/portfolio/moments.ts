@@ -49,7 +49,10 @@ export function exactExpectedLoss(options: Omit<PathOptions, "copula"> & Partial
  */
 export function exactUnexpectedLoss(options: DownturnOptions & ProgressOptions): number {
   checkKeys(options, ["portfolio", "copula", "lgdModel", "onProgress"], "exactUnexpectedLoss");
-  const [book, progress] = [checkBook(options), new Progress(1, options.onProgress)];
+  const [book, progress] = [
+    checkBook(options, "exactUnexpectedLoss", "unexpectedLoss, on the result of simulateLosses"),
+    new Progress(1, options.onProgress),
+  ];
   if (book.downturn && book.copula.kind === "gaussian" && lgdMoves(book))
     return progress.finish(Math.sqrt(Math.max(0, downturnVariance(book, book.downturn, progress.reach))));
   const instead = "unexpectedLoss(simulateLosses(...))";

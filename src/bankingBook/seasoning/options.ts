@@ -73,7 +73,8 @@ export function checkOptions(options: SimulateSeasonedDefaultsOptions): Seasonin
     refuse("triggers", 'left out with "default-time", which has none', triggers);
   }
   const coefficient = checkPersistence(persistence, periodLength, options.copula?.kind === "student");
-  if (persistence > 0 && options.copula?.kind === "factor") elliptical(options.copula, "persistence");
+  if (persistence > 0 && options.copula?.kind === "factor")
+    elliptical(options.copula, "persistence", "gaussianCopula, or leave persistence out");
   if (dependence === "default-time" && persistence > 0) {
     refuse("persistence", 'left out with "default-time", which draws its factors once', persistence);
   }

@@ -33,7 +33,11 @@ export interface StressedPortfolio<Row extends Obligor = Obligor> {
 }
 
 export function checkStressable(options: DownturnOptions): Book<EllipticalCopula> {
-  const book = checkBook(options);
+  const book = checkBook(
+    options,
+    "A stress scenario",
+    "gaussianCopula, or your conditionalPd at the scenario's factors as each row's pd",
+  );
   if (book.copula.kind !== "gaussian")
     refuse("copula.kind", '"gaussian", as a Student t copula given a factor is no longer one', book.copula.kind);
   return book;

@@ -38,6 +38,7 @@ export function plotChange(result: ExplainedChange, options: MoneyChartOptions =
     const [{ value, low, high }, from] = [banded(result.causes[name as keyof ChangeCauses]), reached];
     return {
       label,
+      figure: estimateLabel(result.causes[name as keyof ChangeCauses]),
       from,
       to: (reached += value),
       low: from + low,
@@ -46,8 +47,8 @@ export function plotChange(result: ExplainedChange, options: MoneyChartOptions =
     };
   });
   const [first, last] = [
-    { label: "Before", total: result.before.value },
-    { label: "After", total: result.after.value },
+    { label: "Before", total: result.before.value, figure: estimateLabel(result.before) },
+    { label: "After", total: result.after.value, figure: estimateLabel(result.after) },
   ];
   const [name, values] = [`ES ${formatLevel(result.level)}`, [first, ...steps, last]];
   const x = { ...moneyAxis(name, options), scale: { zero: false, padding: 12 } };
@@ -65,6 +66,7 @@ export function plotChange(result: ExplainedChange, options: MoneyChartOptions =
       },
       { mark: "rule", encoding: { x: { ...x, field: "low" }, x2: { field: "high" } } },
       { mark: { type: "tick", color: COLOURS[6], thickness: 4 }, encoding: { x: { ...x, field: "total" } } },
+      { mark: { type: "text", align: "left", dx: 8 }, encoding: { x: { value: "width" }, text: { field: "figure" } } },
     ],
   });
 }

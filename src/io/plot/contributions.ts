@@ -1,11 +1,15 @@
-import { largestContributions, type RiskContributions } from "../../bankingBook/contributions/result.js";
+import {
+  type Contribution,
+  largestContributions,
+  type RiskContributions,
+} from "../../bankingBook/contributions/result.js";
 import { formatFixed, formatLevel } from "../../foundation/display/format.js";
-import { estimateLabel } from "../../parts/lossMetrics/estimate.js";
 import { sum } from "../../foundation/numerics/vectors.js";
 import { checkNumber, isList, refuse, wholeNumber } from "../../foundation/validation/checks.js";
 import { checkChoice } from "../../foundation/validation/keys.js";
+import { estimateLabel } from "../../parts/lossMetrics/estimate.js";
 import { type Chart, chart, checkChartOptions, COLOURS, moneyAxis, type MoneyChartOptions } from "./chart.js";
-import { distinctLabels } from "./labels.js";
+import { checkName, distinctLabels, printable } from "./labels.js";
 
 /** The options of {@link plotContributions}. */
 export interface ContributionsChartOptions extends MoneyChartOptions {
@@ -15,6 +19,22 @@ export interface ContributionsChartOptions extends MoneyChartOptions {
   readonly measure?: "expectedShortfall" | "valueAtRisk";
   /** The default is `"groups"` if the result has them, and otherwise `"obligors"`. */
   readonly of?: "obligors" | "groups";
+  /** In place of `of`: the name of one of the result's `groupings`. */
+  readonly grouping?: string;
+}
+
+/** The contributions that the options ask for, and the title of their axis. */
+function rowsOf(result: RiskContributions, { of, grouping }: ContributionsChartOptions): [string, Contribution[]] {
+  const { obligors, groups, groupings } = result;
+  if (grouping !== undefined) {
+    if (of !== undefined) refuse("of", "left out if grouping is given", of);
+    if (!groupings) refuse("grouping", "left out, as the result has no groupings", grouping);
+    return [printable(checkChoice(grouping, Object.keys(groupings), "grouping")), groupings[grouping]];
+  }
+  const isGrouped = of === undefined ? groups : checkChoice(of, ["obligors", "groups"], "of") === "groups";
+  if (!isGrouped) return ["Obligor", obligors];
+  const hint = groupings && "For one of its groupings, give that name as grouping.";
+  return ["Group", groups ?? refuse("of", '"obligors", as the result has no groups', of, hint)];
 }
 
 /**
@@ -30,18 +50,16 @@ export interface ContributionsChartOptions extends MoneyChartOptions {
  * ```
  */
 export function plotContributions(result: RiskContributions, options: ContributionsChartOptions = {}): Chart {
-  checkChartOptions(options, ["top", "measure", "of", "unit"], "plotContributions");
+  checkChartOptions(options, ["top", "measure", "of", "grouping", "unit"], "plotContributions");
   if (!isList(result?.obligors)) refuse("result", "the result of riskContributions", result);
-  const { top = 10, measure = "expectedShortfall", of = result.groups ? "groups" : "obligors" } = options;
+  const { top = 10, measure = "expectedShortfall" } = options;
   checkNumber(top, wholeNumber(1, 100), "top");
   checkChoice(measure, ["expectedShortfall", "valueAtRisk"], "measure");
-  const rows =
-    result[checkChoice(of, ["obligors", "groups"], "of")] ??
-    refuse("of", '"obligors", as the result has no groups', of);
+  const [heading, rows] = rowsOf(result, options);
 
   const largest = largestContributions(rows, top, measure);
   // Rows may share an id, and would then share a bar.
-  const labels = distinctLabels(largest.map(({ id }) => id));
+  const labels = distinctLabels(largest.map(({ id }) => checkName(id, "result", "id")));
   const values = largest.map(({ [measure]: { value, interval } }, k) => ({
     label: labels[k],
     value,
@@ -64,7 +82,7 @@ export function plotContributions(result: RiskContributions, options: Contributi
         field: "label",
         type: "nominal",
         sort: null,
-        title: of === "groups" ? "Group" : "Obligor",
+        title: heading,
         axis: { labelLimit: 0, maxExtent: 10_000 },
       },
     },

@@ -1,7 +1,7 @@
 import type { ExpectedCreditLoss } from "../../bankingBook/provisions/result.js";
 import { isList, refuse } from "../../foundation/validation/checks.js";
 import { type Chart, chart, checkChartOptions, colourBy, COLOURS, moneyAxis, type MoneyChartOptions } from "./chart.js";
-import { distinctLabels } from "./labels.js";
+import { checkName, distinctLabels } from "./labels.js";
 
 /**
  * Each scenario's undiscounted loss from the defaults of each coming year, as a line.
@@ -21,7 +21,7 @@ export function plotExpectedCreditLoss(result: ExpectedCreditLoss, options: Mone
   const { scenarios, byStage } = result;
   if (scenarios.length > COLOURS.length)
     refuse("result.scenarios", `a list of at most ${COLOURS.length}, one for each colour`, scenarios);
-  const labels = distinctLabels(scenarios.map(({ name }) => name));
+  const labels = distinctLabels(scenarios.map(({ name }) => checkName(name, "result.scenarios", "name")));
   const values = scenarios.flatMap(({ byYear }, s) =>
     byYear.map((loss, year) => ({ scenario: labels[s], year: year + 1, loss })),
   );

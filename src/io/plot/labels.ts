@@ -1,9 +1,17 @@
+import { fieldError, show } from "../../foundation/validation/checks.js";
+
 /** Longer names are shortened to about this many letters. */
 const LONGEST = 44;
 
 /** Control characters are not allowed in SVG, so they show as spaces. */
 export function printable(label: string): string {
   return label.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " ");
+}
+
+/** A row's id or name as text. A result that was stored or edited may have a number there, or nothing. */
+export function checkName(name: unknown, field: string, key: string): string {
+  if (typeof name === "string" || Number.isFinite(name)) return String(name);
+  throw fieldError(field, `Every ${key} in ${field} must be a string or a number, but one is ${show(name)}.`);
 }
 
 /** A long name's start and end, and the parts where it first differs from the names that it resembles. */

@@ -214,15 +214,10 @@ export function checkAnyCopula(input: Copula, size: number | undefined, field: s
 }
 
 /** For a method that works on latent values that are normal, given Student's scale if there is one. */
-export function elliptical(copula: Copula, caller = "This calculation"): EllipticalCopula {
+export function elliptical(copula: Copula, caller: string, instead: string): EllipticalCopula {
   if (copula.kind !== "factor") return copula;
   throw fieldError(
     "copula",
-    `${caller} needs the form of a Gaussian or Student t copula, but copula is a factorCopula.`,
+    `${caller} needs the form of a Gaussian or Student t copula, but copula is a factorCopula. Use ${instead}.`,
   );
-}
-
-/** {@link checkAnyCopula}, for a method that cannot take a factor copula. */
-export function checkCopula(input: Copula, size: number | undefined, field: string): EllipticalCopula {
-  return elliptical(checkAnyCopula(input, size, field));
 }

@@ -57,7 +57,7 @@ function customModel({ factors, conditionalPd }: FactorCopula, size: number): Om
 /** The value that a scenario may give a factor. */
 export const DEVIATIONS: Rule = { allows: (x) => Math.abs(x) <= 40, description: "from -40 to 40 standard deviations" };
 
-/** `copula` must have passed `checkCopula` for this size. */
+/** `copula` must have passed `checkAnyCopula` for this size. */
 export function factorModel(copula: Copula, size: number): FactorModel {
   const structure = copula.kind === "factor" ? customModel(copula, size) : structureOf(copula, size);
   const borrower = numberBorrowers(copula.borrowers);

@@ -4,7 +4,7 @@ import { checkRng, type Rng } from "../../foundation/random/rng.js";
 import type { Source } from "../../foundation/random/variates.js";
 import { checkNumber, refuse, wholeNumber } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
-import { checkCopula, sizeOf } from "./copula.js";
+import { checkAnyCopula, elliptical, sizeOf } from "./copula.js";
 import type { Copula } from "./dependence.js";
 import { drawScale, type FactorModel, factorModel, systematicAt } from "./factorModel.js";
 
@@ -50,7 +50,11 @@ export function copulaSampler(options: {
   readonly rng: Rng;
 }): CopulaSampler {
   checkKeys(options, ["copula", "size", "rng"], "copulaSampler");
-  const copula = checkCopula(options.copula, options.size, "size");
+  const copula = elliptical(
+    checkAnyCopula(options.copula, options.size, "size"),
+    "copulaSampler",
+    "rng.normal() to draw the factors, and your conditionalPd on them",
+  );
   const size = checkNumber(options.size ?? sizeOf(copula), wholeNumber(1, 10_000_000), "size");
   const rng = checkRng(options.rng);
   const model = factorModel(copula, size);

@@ -16,7 +16,7 @@ import {
 import { checkChoice, checkKeys, checkKeysOf, checkRow } from "../../foundation/validation/keys.js";
 import { entryOf, keyStep } from "../../foundation/validation/paths.js";
 import { unmodelledFieldsNote } from "../../foundation/validation/unmodelledFields.js";
-import { checkAnyCopula, elliptical } from "../../parts/copula/copula.js";
+import { elliptical } from "../../parts/copula/copula.js";
 import { checkMarket, type Market, MARKET_KEYS } from "../contracts/terms/market.js";
 import { type Terms, termsOf } from "../contracts/terms/terms.js";
 import type { Csa } from "../exposure/cube.js";
@@ -95,10 +95,12 @@ export function checkTradeBook(
     accruedPremium = "paid",
     varianceReduction = "conditional",
   } = options;
-  const { market, find } = checkMarket(options, checkAnyCopula);
+  const { market, find } = checkMarket(options);
   // Only Turnbull's bounds need no value at a close-out, which takes the latent values' own form.
-  if (!keys.includes("bounds")) elliptical(market.copula, caller);
-  else if ((options as { bounds?: unknown }).bounds === "tight") elliptical(market.copula, 'bounds "tight"');
+  if (!keys.includes("bounds"))
+    elliptical(market.copula, caller, "gaussianCopula, or pnlBounds, whose misstatement bounds CVA less DVA");
+  else if ((options as { bounds?: unknown }).bounds === "tight")
+    elliptical(market.copula, 'bounds "tight"', "the default bounds, which are Turnbull's");
   if (!(added && isList(options.trades) && options.trades.length === 0)) checkList(options.trades, "trades", 100_000);
 
   const all = [...Array.from(options.trades), ...(added ? [added.trade] : [])].map((trade, i) => {

@@ -8,6 +8,7 @@ import {
   checkOptional,
   fieldError,
   isList,
+  isObject,
   MONEY,
   obeys,
   refuse,
@@ -86,7 +87,19 @@ export interface CheckedCube extends ValueCube {
   readonly discounted: boolean;
 }
 
+/** Whether a value is a cube, or an object of cubes by id. */
+function holdsCubes(value: unknown): boolean {
+  return (
+    isObject(value) &&
+    [value, ...Object.values(value as Record<string, unknown>)].some(
+      (part) => isObject(part) && "times" in (part as object),
+    )
+  );
+}
+
 export function checkCube(cube: ValueCube, field = "cube"): CheckedCube {
+  if (isObject(cube) && cube.times === undefined && Object.values(cube).some(holdsCubes))
+    refuse(field, "one cube", cube, "From readCubes, take cubes[id], or add its cubes up with netCubes(cubes).");
   checkKeysOf(cube, ["times", "values", "today", "discounted"], field);
   const times = checkTimes(checkList(relisted(cube.times), `${field}.times`, MAX_CUBE_DATES), `${field}.times`);
   const paths = checkList(cube.values, `${field}.values`, MAX_CUBE_PATHS);

@@ -39,3 +39,21 @@ test("bad deals are refused by place", () => {
   expectRefusal(run([1, 2]), "deals[0]");
   expectRefusal(run([]), "deals");
 });
+
+test("the list prints a row for each deal, which keeps its number when the list is sorted", () => {
+  const results = compareDeals({ ...options, deals: [[7], [10]], paths: 2000, rng: createRng(1) });
+  const rows = () =>
+    String(results)
+      .split("\n")
+      .slice(2, 4)
+      .map((line) =>
+        line
+          .split(/ +/)
+          .slice(0, 2)
+          .map((cell) => Number(cell.replace("#", ""))),
+      );
+  const expected = [7, 10].map((i, d) => [d, expect.closeTo(portfolio[i].pd * portfolio[i].ead * 0.5, 1)]);
+  expect(rows()).toEqual(expected);
+  results.reverse();
+  expect(rows()).toEqual(expected.toReversed());
+});

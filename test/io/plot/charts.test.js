@@ -1,6 +1,7 @@
 import * as obligor from "obligor";
 import {
   plotContributions,
+  plotExpectedCreditLoss,
   plotLossHistogram,
   plotPnlBounds,
   plotSeasoning,
@@ -173,4 +174,36 @@ test("bad input is refused", () => {
   expectRefusal(() => plotLossHistogram(losses, { bin: 3 }), 'Did you mean "bins"?');
   expectRefusal(() => plotSeasoning(losses), "simulateSeasonedDefaults");
   expectRefusal(() => plotPnlBounds([{ x: 1, lower: 1, upper: 2 }]), "points[0].upper");
+});
+
+test("a grouping is drawn and printed under its name", () => {
+  const portfolio = [1, 2, 3].map((ead) => ({ pd: 0.1, ead, lgd: 1 }));
+  const copula = obligor.gaussianCopula({ correlation: 0 });
+  // All three default with a probability of 0.001, so beyond that level each contributes its exposure.
+  const parts = obligor.exactContributions({
+    portfolio,
+    copula,
+    level: 0.9995,
+    groupings: { land: ["DE", "FR", "DE"] },
+  });
+  const { data, encoding } = plotContributions(parts, { grouping: "land" });
+  expect(data.values).toMatchObject([
+    { label: "DE", value: expect.closeTo(4) },
+    { label: "FR", value: expect.closeTo(2) },
+  ]);
+  expect(encoding.y.title).toBe("land");
+  expect(String(parts.groupings.land)).toMatch(/\nland +ES.*\nDE +4\b.*\nFR +2\b/);
+  expectRefusal(() => plotContributions(parts, { grouping: "sector" }), '"land"');
+  expectRefusal(() => plotContributions(parts, { of: "groups" }), "as grouping");
+  expectRefusal(() => plotContributions(parts, { of: "groups", grouping: "land" }), "left out");
+});
+
+test("an edited result may have a number as an id or a name, but must have one", () => {
+  const loans = [{ curve: obligor.flatHazard(0.02), ead: 1, lgd: 1, effectiveRate: 0 }];
+  const provision = obligor.expectedCreditLoss({ loans, periods: 12 });
+  const named = (name) => ({ ...provision, scenarios: [{ ...provision.scenarios[0], name }] });
+  expect(plotExpectedCreditLoss(named(2027)).data.values[0].scenario).toBe("2027");
+  expect(plotContributions(contributionsOf([[7, 1]], 0)).data.values[0].label).toBe("7");
+  expectRefusal(() => plotExpectedCreditLoss(named(null)), "Every name");
+  expectRefusal(() => plotContributions(contributionsOf([[undefined, 1]], 0)), "Every id");
 });

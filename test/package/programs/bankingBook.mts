@@ -69,6 +69,9 @@ obligor.migrationContributions({ ...tail, positions, transitions, losses }).grou
 (await pool.riskContributions({ ...tail, portfolio, losses })).groups satisfies obligor.Contribution[];
 // @ts-expect-error None were given.
 obligor.exactContributions({ portfolio, copula, level: 0.99 }).groups satisfies obligor.Contribution[];
+const byLand = { ...tail, portfolio, groupings: { land: ["DE", "FR"] } };
+obligor.exactContributions(byLand).groupings.land satisfies obligor.Contribution[];
+obligor.riskSensitivities(byLand).groups satisfies obligor.Sensitivity[];
 plotContributions(contributions, { of: "groups" });
 toCsv(contributions.groups);
 

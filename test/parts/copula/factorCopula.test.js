@@ -112,9 +112,18 @@ test.each([
 test("pools, and what needs a Gaussian form, refuse it", async () => {
   expectRefusal(() => obligor.stressPortfolio({ ...clayton, scenario: { 0: -2 } }), /factor/i);
   expectRefusal(() => obligor.granularityAdjustment({ ...clayton, level }), /factor/i);
-  const pool = createPool({ workers: 1 });
+  const pool = createPool({ threads: 1 });
   await expect(async () => pool.simulateLosses({ ...clayton, paths: 10, rng: createRng(1) })).rejects.toThrow(
     obligor.InputError,
   );
   await pool.close();
+});
+
+test.each([
+  ["asrfValueAtRisk", { level }, "exactLosses"],
+  ["exactUnexpectedLoss", {}, "unexpectedLoss"],
+  ["riskSensitivities", { level }, "explainChange"],
+  ["reverseStress", { loss: 10 }, "gaussianCopula"],
+])("%s says what to use instead", (name, options, instead) => {
+  expectRefusal(() => obligor[name]({ ...clayton, ...options }), `is a factorCopula. Use ${instead}`);
 });

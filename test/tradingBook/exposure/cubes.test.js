@@ -80,3 +80,8 @@ test.each([
   expectRefusal(() => applyCollateral({ cube, csa: {} }), message);
   for (const measure of [cva, cvaRange]) expectRefusal(() => measure({ cube, counterparty }), message);
 });
+
+test("a whole file of cubes, given as one cube, is refused with the way to get one", () => {
+  for (const cube of [{ swap }, { cubes: { swap }, nettingSets: { swap: "A" }, notes: [] }])
+    expectRefusal(() => exposureMeasures({ cube }), "take cubes[id]");
+});

@@ -35,6 +35,7 @@ import {
   type Estimate,
   estimate,
   estimateRows,
+  estimateWriter,
   rescale,
   UNSEEN,
 } from "../../../parts/lossMetrics/estimate.js";
@@ -212,6 +213,29 @@ function resultOf(
   return displayedAsTable(result, `What the deal adds at ${formatLevel(level)}`, rows, notes);
 }
 
+/** A table with a row for each deal. It is made when shown, so it follows a list that has been sorted in place. */
+function displayedAsComparison(deals: IncrementalRisk[], level: number): IncrementalRisk[] {
+  const given = [...deals];
+  const rows = (): string[][] => {
+    const write = estimateWriter(given.flatMap((deal) => [deal.valueAtRisk, deal.expectedShortfall]));
+    return [
+      ["Deal", "Expected loss", "VaR", "Std error", "ES", "Std error", "Economic capital"],
+      ...deals.map((deal) => [
+        `#${given.indexOf(deal)}`,
+        write(deal.expectedLoss)[0],
+        ...write(deal.valueAtRisk).slice(0, 2),
+        ...write(deal.expectedShortfall).slice(0, 2),
+        write(deal.economicCapital)[0],
+      ]),
+    ];
+  };
+  const notes = [...new Set(deals.flatMap(({ notes = [] }) => notes))].map((note) => {
+    const noted = deals.flatMap(({ notes }, d) => (notes?.includes(note) ? `#${d}` : []));
+    return noted.length === deals.length ? note : `For ${noted.join(", ")}: ${note}`;
+  });
+  return displayedAsTable(deals, `What each deal adds at ${formatLevel(level)}`, rows, notes);
+}
+
 function prepare({ book, proposal, offered, deals, paths }: Plan): BlockRunner<Outcomes[]> {
   return dealPaths(twistBookOf(book), proposal, offered, deals, paths);
 }
@@ -246,7 +270,8 @@ function merge(plan: Plan): Merger<Outcomes[], IncrementalRisk[]> {
       const isNew = plan.deals.map(({ main }) => main.every((borrower) => !known.has(borrower)));
       const first = isNew.indexOf(true);
       const without = first < 0 ? undefined : rankedWithout(outcomes[first], plan.paths);
-      return plan.deals.map((deal, d) => resultOf(plan, deal, outcomes[d], isNew[d] ? without : undefined));
+      const results = plan.deals.map((deal, d) => resultOf(plan, deal, outcomes[d], isNew[d] ? without : undefined));
+      return displayedAsComparison(results, plan.level);
     },
   };
 }
@@ -293,7 +318,7 @@ export function incrementalRisk(options: IncrementalRiskOptions): IncrementalRis
 
 /**
  * What each of several candidate deals would add, alone, to the rows that are in no deal. It gives the figures of
- * {@link incrementalRisk} for each, in order, from one set of paths.
+ * {@link incrementalRisk} for each, in order, from one set of paths. The list logs as one table, in which `#0` is `deals[0]`.
  *
  * @throws {@link InputError} for a bad obligor, or a row that is not in the portfolio or is listed twice in one deal.
  * @example

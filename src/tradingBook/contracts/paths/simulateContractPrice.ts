@@ -10,7 +10,6 @@ import {
 } from "../../../foundation/blocks/simulation.js";
 import { addInto } from "../../../foundation/numerics/vectors.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
-import { checkAnyCopula } from "../../../parts/copula/copula.js";
 import { type FactorModel, factorModel } from "../../../parts/copula/factorModel.js";
 import { type Estimate, estimate, proportion } from "../../../parts/lossMetrics/estimate.js";
 import { meanFromPowers } from "../../../parts/lossMetrics/powerSums.js";
@@ -60,7 +59,7 @@ export const priceSimulation: Simulation<
   plan(options) {
     checkKeys(options, ["contract", ...MARKET_KEYS, ...SIMULATION_KEYS], "simulateContractPrice");
     checkRunOptions(options);
-    const { market, find } = checkMarket(options, checkAnyCopula);
+    const { market, find } = checkMarket(options);
     return { market, terms: termsOf(options.contract, "contract", market, find), ...startRun(options) };
   },
 

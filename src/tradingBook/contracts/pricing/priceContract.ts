@@ -1,7 +1,6 @@
 import { Progress } from "../../../foundation/blocks/progress.js";
 import { checkOptional, fieldError, refuse } from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
-import { checkAnyCopula } from "../../../parts/copula/copula.js";
 import { type FactorModel, factorModel } from "../../../parts/copula/factorModel.js";
 import { oneFactorLoadings, refuseCopula } from "../../../parts/copula/oneFactor.js";
 import { CustomPool } from "../pool/customPds.js";
@@ -56,9 +55,7 @@ export function checkValuation(options: PriceContractOptions | BaseCorrelationPr
   if (copula !== undefined && baseCorrelation !== undefined)
     throw fieldError("baseCorrelation", `${caller} takes copula or baseCorrelation, but was given both.`);
   const { market, find } =
-    baseCorrelation === undefined
-      ? checkMarket({ names, discount, copula }, checkAnyCopula)
-      : checkCurves({ names, discount });
+    baseCorrelation === undefined ? checkMarket({ names, discount, copula }) : checkCurves({ names, discount });
   const terms = termsOf(contract, "contract", market, find);
   if (terms.kind === "custom")
     throw fieldError("contract", "A custom contract has no closed form. Use simulateContractPrice.");

@@ -11,7 +11,7 @@ import {
 import { suggest } from "../../../foundation/validation/keys.js";
 import type { WithOwnFields } from "../../../foundation/validation/types.js";
 import { refuseBorrowers } from "../../../parts/copula/borrowers.js";
-import { type checkAnyCopula, checkCopula, gaussianCopula } from "../../../parts/copula/copula.js";
+import { checkAnyCopula, gaussianCopula } from "../../../parts/copula/copula.js";
 import type { Copula } from "../../../parts/copula/dependence.js";
 import { CurveSet, type DefaultCurve } from "../../../parts/curves/defaultCurve.js";
 import { checkDiscount, type DiscountCurve } from "../../../parts/curves/discountCurve.js";
@@ -50,11 +50,7 @@ export interface Market {
 /** Finds a name's row by its id. */
 export type NameFinder = (id: string, field: string) => number;
 
-/** A caller that works on default times alone can take a factor copula, and passes `checkAnyCopula`. */
-export function checkMarket(
-  { names, copula, discount }: MarketOptions,
-  check: typeof checkAnyCopula = checkCopula,
-): { market: Market; find: NameFinder } {
+export function checkMarket({ names, copula, discount }: MarketOptions): { market: Market; find: NameFinder } {
   const size = checkList(names, "names", 100_000).length;
   const [curves, curveOf, recovery] = [new CurveSet(), new Int32Array(size), new Float64Array(size)];
   const rows = new Map<string, number>();
@@ -77,7 +73,7 @@ export function checkMarket(
     curves: curves.curves,
     curveOf,
     recovery,
-    copula: check(copula, size, "names"),
+    copula: checkAnyCopula(copula, size, "names"),
     discount: checkDiscount(discount),
   };
   refuseBorrowers(

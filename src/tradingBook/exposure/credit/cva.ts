@@ -1,5 +1,6 @@
 import { displayedAsTable, type Rows } from "../../../foundation/display/table.js";
 import { checkNumber, checkOptional, refuse, SIGNED_FRACTION } from "../../../foundation/validation/checks.js";
+import type { WithOwnFields } from "../../../foundation/validation/types.js";
 import { type Estimate, estimate, estimateRows } from "../../../parts/lossMetrics/estimate.js";
 import { pathCount, valuesAt } from "../cube.js";
 import { Adjustment, rankedSides } from "./adjustment.js";
@@ -18,7 +19,7 @@ import {
 /** The options of {@link cva}. */
 export interface CvaOptions extends CvaRangeOptions {
   /** Ourselves, for DVA. Our default is independent of the counterparty's and of the values. */
-  readonly self?: Party;
+  readonly self?: WithOwnFields<Party>;
   /**
    * If true, a default counts only if the other party is still alive, which needs `self`. The default is false: CVA
    * ignores our own earlier default, and DVA the counterparty's.

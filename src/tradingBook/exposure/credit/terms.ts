@@ -10,6 +10,7 @@ import {
   refuse,
 } from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
+import type { WithOwnFields } from "../../../foundation/validation/types.js";
 import { checkCurve, type DefaultCurve, hazardsOf } from "../../../parts/curves/defaultCurve.js";
 import { checkDiscount, type DiscountCurve, forwardsOf } from "../../../parts/curves/discountCurve.js";
 import { checkCube, type CheckedCube, pathCount, type ValueCube } from "../cube.js";
@@ -27,7 +28,7 @@ export interface CvaRangeOptions {
   /** The values of one netting set, less any collateral. */
   readonly cube: ValueCube;
   /** Who owes us when the value is above 0. */
-  readonly counterparty: Party;
+  readonly counterparty: WithOwnFields<Party>;
   /** A rate or a curve. The default is a rate of 0. A discounted cube takes none. */
   readonly discount?: number | DiscountCurve;
   /** Called now and then with the fraction done, which rises to exactly 1. */
