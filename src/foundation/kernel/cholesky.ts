@@ -51,8 +51,9 @@ export function cholesky(matrix: Matrix, shift = 0, a = choleskyRoom(matrix.leng
   // Memory that is never touched costs nothing, so only the lower triangle is copied.
   const line = new Float64Array(size);
   for (let i = 0; i < size; i++) {
-    line.set(matrix[i]);
-    data.set(line.subarray(0, i + 1), i * stride);
+    const row = matrix[i];
+    if (!(row instanceof Float64Array)) line.set(row);
+    data.set((row instanceof Float64Array ? row : line).subarray(0, i + 1), i * stride);
   }
   // After the matrix come the panel, room to pack it, and the variance that each row has left.
   const [order, left] = [indices(size), data.subarray(data.length - size)];

@@ -18,7 +18,7 @@ import { checkKeys } from "../../foundation/validation/keys.js";
 import { within } from "../../foundation/validation/paths.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import { checkBorrowers } from "./borrowers.js";
-import { checkCorrelationMatrix, finiteCopier } from "./correlationMatrix.js";
+import { checkCorrelationMatrix, checkMatrixOfNames, finiteCopier, keptRows } from "./correlationMatrix.js";
 import type {
   Copula,
   Dependence,
@@ -91,7 +91,7 @@ function checkNamedWeights(input: Extract<Dependence, { weights: unknown }>): De
 function checkForm(input: Dependence): Dependence {
   const given = input as Partial<Record<string, unknown>>;
   const form = FORM_KEYS.filter((key) => given[key] !== undefined).join(", ");
-  if ("matrix" in input && form === "matrix") return { matrix: checkCorrelationMatrix(input.matrix, "matrix", true) };
+  if ("matrix" in input && form === "matrix") return { matrix: checkMatrixOfNames(input.matrix) };
   if ("loadings" in input && (form === "loadings" || form === "loadings, factorCorrelation")) {
     return checkLoadings(input.loadings, input.factorCorrelation);
   }
@@ -202,7 +202,9 @@ export function checkAnyCopula(input: Copula, size: number | undefined, field: s
     refuse("copula", "the result of gaussianCopula or studentCopula, or of factorCopula", input);
   checkObject(input, "copula");
   const { kind, ...rest } = input;
-  const copula = within("copula", () => (makers[kind] as (options: object) => Copula)(rest));
+  const matrix = "matrix" in rest && keptRows(rest.matrix);
+  const options = matrix ? { ...rest, matrix } : rest;
+  const copula = within("copula", () => (makers[kind] as (options: object) => Copula)(options));
   const rows = sizeOf(copula);
   if (rows !== undefined && size !== undefined && rows !== size) {
     throw fieldError(

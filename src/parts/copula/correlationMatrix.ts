@@ -1,4 +1,4 @@
-import { cholesky, type Root } from "../../foundation/kernel/cholesky.js";
+import { cholesky, choleskyRoom, type Root } from "../../foundation/kernel/cholesky.js";
 import { eigensystem } from "../../foundation/kernel/eigensystem.js";
 import { squares } from "../../foundation/kernel/matrices.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
@@ -24,21 +24,30 @@ export const QUICK_EIGEN_SIZE = 400;
 /** Entries and eigenvalues that miss by less than this were computed right and rounded. */
 const ROUNDING = 1e-10;
 
-/** A function that checks and copies the rows of a table. They may be lists of any kind, so it reads each by way of a typed one. */
+/** Checks a row and copies it to `room`, which has its length. It may be a list of any kind, so only the copy is indexed. */
+function copyFinite(given: Numbers, room: Float64Array, field: () => string): Float64Array {
+  room.set(given);
+  for (let f = 0; f < room.length; f++) if (!Number.isFinite(room[f])) checkNumbers(given, FINITE, field);
+  return room;
+}
+
+function checkIsRow(given: Numbers, field: () => string): void {
+  if (!isNumberArray(given) || given.length === 0) checkNumbers(given, FINITE, field);
+}
+
+/** A function that checks and copies the rows of a table. */
 export function finiteCopier(): (given: Numbers, field: () => string) => number[] {
   let room = new Float64Array(0);
   return (given, field) => {
-    if (!isNumberArray(given) || given.length === 0) checkNumbers(given, FINITE, field);
+    checkIsRow(given, field);
     if (room.length !== given.length) room = new Float64Array(given.length);
-    room.set(given);
-    for (let f = 0; f < room.length; f++) if (!Number.isFinite(room[f])) checkNumbers(given, FINITE, field);
-    return plainCopy(room);
+    return plainCopy(copyFinite(given, room, field));
   };
 }
 
 const SQUARE = 64;
 
-function makeSymmetric(matrix: number[][], top: number, left: number, field: string): void {
+function makeSymmetric(matrix: Float64Array[], top: number, left: number, field: string): void {
   for (let i = top; i < Math.min(matrix.length, top + SQUARE); i++) {
     for (let j = left, row = matrix[i], end = Math.min(i, left + SQUARE); j < end; j++) {
       const above = matrix[j][i];
@@ -53,13 +62,17 @@ function makeSymmetric(matrix: number[][], top: number, left: number, field: str
 }
 
 /** A copy of a square matrix that is symmetric up to rounding, made exactly so. */
-export function symmetricCopy(matrix: Matrix, field: string, most: number): number[][] {
+export function symmetricCopy(matrix: Matrix, field: string, most: number): Float64Array[] {
   const size = checkList(matrix, field, most).length;
-  const finiteCopy = finiteCopier();
+  const entries = allocateFloats(size * size, "a copy of the matrix");
   const copy = Array.from(matrix, (given, i) => {
-    const row = finiteCopy(given, () => `${field}[${i}]`);
-    if (row.length !== size) refuse(`${field}[${i}]`, `a list of ${size}, to make the matrix square`, given);
-    return row;
+    const rowField = (): string => `${field}[${i}]`;
+    checkIsRow(given, rowField);
+    if (given.length !== size) {
+      checkNumbers(given, FINITE, rowField);
+      refuse(rowField, `a list of ${size}, to make the matrix square`, given);
+    }
+    return copyFinite(given, entries.subarray(i * size, (i + 1) * size), rowField);
   });
   // A square at a time, so that it and its mirror image stay in the cache.
   for (let top = 0; top < size; top += SQUARE)
@@ -84,8 +97,9 @@ function shiftedRoot(matrix: Matrix): Root | undefined {
     for (let j = 0, row = matrix[i]; j < i; j++) if (Math.abs(row[j]) > largest) largest = Math.abs(row[j]);
   const most = 1 - largest;
   const shifts = matrix.length <= QUICK_EIGEN_SIZE ? [smallestEigenvalue(matrix)] : [most, 0.6 * most, 0.2 * most];
+  const room = choleskyRoom(matrix.length);
   let root: Root | undefined;
-  for (const shift of [...shifts.filter((x) => x > 1e-9), 0, -2 * ROUNDING]) root ??= cholesky(matrix, shift);
+  for (const shift of [...shifts.filter((x) => x > 1e-9), 0, -2 * ROUNDING]) root ??= cholesky(matrix, shift, room);
   return root;
 }
 
@@ -93,36 +107,39 @@ function shiftedRoot(matrix: Matrix): Root | undefined {
 let lastValid = "";
 /**
  * A large matrix of names is validated by the factorisation that a model needs. That is kept as long as the validated copy
- * is, with the entries that it was found from, since the caller may change the copy.
+ * is, with the rows that it was found from, since the caller may change the copy. No caller is ever given those rows.
  */
-const roots = /* @__PURE__ */ new WeakMap<Matrix, { readonly entries: Float64Array; readonly root: Root }>();
+const roots = /* @__PURE__ */ new WeakMap<Matrix, { readonly rows: Float64Array[]; readonly root: Root }>();
 
-function entriesOf(matrix: Matrix): Float64Array {
-  const entries = allocateFloats(matrix.length ** 2, "a copy of the matrix");
-  for (let i = 0; i < matrix.length; i++) entries.set(matrix[i], i * matrix.length);
-  return entries;
-}
-
-function hasEntries(matrix: Matrix, entries: Float64Array): matrix is number[][] {
-  const size = matrix.length;
-  if (size * size !== entries.length) return false;
-  for (let i = 0; i < size; i++) {
-    const row: unknown = matrix[i];
-    if (!Array.isArray(row) || row.length !== size) return false;
-    // As in isNumberArray, `at` spares the numbers from being boxed.
-    for (let j = 0, at = i * size; j < size; j++) if (row.at(j) !== entries[at + j]) return false;
-  }
+function hasEntries(row: unknown, entries: Float64Array): boolean {
+  if (!Array.isArray(row) || row.length !== entries.length) return false;
+  // As in isNumberArray, `at` spares the numbers from being boxed.
+  for (let j = 0; j < entries.length; j++) if (row.at(j) !== entries[j]) return false;
   return true;
 }
 
-/** A validated copy of a correlation matrix. Singular matrices are valid. `ofNames` tells that it is a copula's `matrix`. */
-export function checkCorrelationMatrix(input: Matrix, field: string, ofNames = false): number[][] {
-  const kept = roots.get(input);
-  if (kept && hasEntries(input, kept.entries)) {
-    const copy = input.map((row) => row.slice());
-    roots.set(copy, kept);
-    return copy;
-  }
+/** The kept rows of a validated copy that is unchanged. A model may read them in place of another copy. */
+export function keptRows(matrix: Matrix): Float64Array[] | undefined {
+  const rows = roots.get(matrix)?.rows;
+  if (rows === matrix) return rows;
+  return rows && rows.length === matrix.length && rows.every((row, i) => hasEntries(matrix[i], row)) ? rows : undefined;
+}
+
+/** A validated copy of a correlation matrix. Singular matrices are valid. */
+export function checkCorrelationMatrix(input: Matrix, field: string): number[][] {
+  return validRows(input, field, false).map(plainCopy);
+}
+
+/** The same for a copula's `matrix`, whose factor is kept. The result of {@link keptRows} needs no copy. */
+export function checkMatrixOfNames(input: Matrix): Matrix {
+  const rows = keptRows(input) ?? validRows(input, "matrix", true);
+  if (rows === input) return rows;
+  const [copy, kept] = [rows.map(plainCopy), roots.get(rows)];
+  if (kept) roots.set(copy, kept);
+  return copy;
+}
+
+function validRows(input: Matrix, field: string, ofNames: boolean): Float64Array[] {
   const matrix = symmetricCopy(input, field, MAX_MATRIX_SIZE);
   const repair = "nearestCorrelation(matrix) gives the closest valid one.";
   matrix.forEach((row, i) => {
@@ -133,7 +150,7 @@ export function checkCorrelationMatrix(input: Matrix, field: string, ofNames = f
   });
   if (ofNames && matrix.length > QUICK_EIGEN_SIZE) {
     const root = shiftedRoot(matrix);
-    if (root) roots.set(matrix, { entries: entriesOf(matrix), root });
+    if (root) roots.set(matrix, { rows: matrix, root });
     if (root) return matrix;
   } else {
     const hash = hashOf(matrix);
@@ -147,7 +164,7 @@ export function checkCorrelationMatrix(input: Matrix, field: string, ofNames = f
   throw fieldError(field, `${field} is not positive semi-definite: its smallest eigenvalue is ${found}. ${repair}`);
 }
 
-/** The shifted factor of a copy that {@link checkCorrelationMatrix} has just returned. */
+/** The shifted factor of a copy that {@link checkMatrixOfNames} has just returned. */
 export function sharedPartRoot(matrix: Matrix): Root {
   return roots.get(matrix)?.root ?? (shiftedRoot(matrix) as Root);
 }

@@ -1,7 +1,7 @@
 import { Progress, type ProgressOptions } from "../../foundation/blocks/progress.js";
 import { eigensystem } from "../../foundation/kernel/eigensystem.js";
 import { type Dense, squares } from "../../foundation/kernel/matrices.js";
-import { dot, extent, norm, sum, tabulate, unit } from "../../foundation/numerics/vectors.js";
+import { dot, extent, norm, plainCopy, sum, tabulate, unit } from "../../foundation/numerics/vectors.js";
 import { ConvergenceError } from "../../foundation/validation/errors.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Matrix } from "../../foundation/validation/types.js";
@@ -18,7 +18,7 @@ class Dual {
   private readonly columns: Dense;
   private readonly work: Dense[];
 
-  constructor(private readonly target: readonly number[][]) {
+  constructor(private readonly target: readonly Float64Array[]) {
     [this.rows, this.columns, ...this.work] = squares(target.length, 4);
   }
 
@@ -112,7 +112,7 @@ export function nearestCorrelation(matrix: Matrix, options: ProgressOptions = {}
   let shift = new Float64Array(target.length);
   let point = dual.visit(shift);
   const [least, most] = extent(dual.values);
-  if (least > -1e-14 * target.length) return progress.finish(target);
+  if (least > -1e-14 * target.length) return progress.finish(target.map(plainCopy));
   const tolerance = Math.max(1e-11, Math.min(1e-6, 1e-14 * (most - least)));
   for (let round = 0; round < 200; round++) {
     const { objective, gradient } = point;

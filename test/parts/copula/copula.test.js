@@ -116,3 +116,15 @@ test("Student t uniforms are uniform, with Kendall's tau of 2 asin(r) / pi", () 
   );
   expectWithinError(expectedLoss(pairs.map(([u, v]) => Math.sign((u[0] - v[0]) * (u[1] - v[1])))), 1 / 3, 0.006);
 });
+
+test("a large matrix stays plain data, and is checked again if it is changed after the copula is made", () => {
+  const copula = gaussianCopula({ matrix: square(401, () => 0.3) });
+  const sample = (given) => copulaSampler({ copula: given, rng: createRng(1) });
+  sample(copula);
+  for (const { matrix } of [copula, studentCopula({ matrix: copula.matrix, degreesOfFreedom: 4 })])
+    expect(JSON.stringify(matrix) === JSON.stringify(square(401, () => 0.3))).toBe(true);
+  copula.matrix[400][7] = 0.4;
+  expect(() => sample(copula)).toThrow(/matrix\[400\]\[7\].*symmetric/);
+  copula.matrix[400][7] = copula.matrix[7][400] = -0.9;
+  expect(() => sample(copula)).toThrow(/not positive semi-definite/);
+});
