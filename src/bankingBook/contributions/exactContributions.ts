@@ -25,7 +25,7 @@ export interface ExactContributionsOptions
   extends DownturnOptions, GroupOptions, Pick<SimulationOptions, "onProgress"> {
   /** The confidence level, as a fraction. */
   readonly level: number;
-  /** What {@link exactLosses} returned for this book, if you have it. It is then not found again, which halves the time. */
+  /** What {@link exactLosses} returned for this book, if you have it. It is then not found again. */
   readonly losses?: DiscreteLosses;
 }
 

@@ -111,7 +111,7 @@ function choiceFor(modelled: ModelledBook, { method, seed, factors, ...given }: 
 
 /** Both dates take the same paths, so only a small and lumpy book needs many. `explainChange` takes a million at most. */
 function pathsForChange(rows: number, { paths }: Settings): number {
-  return Math.min(1_000_000, paths ?? (rows > 500 ? 20_000 : 100_000));
+  return Math.min(1_000_000, paths ?? (rows > 5000 ? 2000 : rows > 500 ? 20_000 : 100_000));
 }
 
 export function runModel(
