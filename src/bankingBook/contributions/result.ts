@@ -46,7 +46,7 @@ export interface GroupedContributions extends RiskContributions {
 }
 
 /** The largest in size, so that a large hedge is among them, from the highest to the lowest. */
-export function largestContributions<Row extends Contribution>(
+export function largestContributions<Row extends Pick<Contribution, "expectedShortfall" | "valueAtRisk">>(
   rows: readonly Row[],
   count: number,
   measure: "expectedShortfall" | "valueAtRisk" = "expectedShortfall",

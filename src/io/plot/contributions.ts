@@ -23,8 +23,18 @@ export interface ContributionsChartOptions extends MoneyChartOptions {
   readonly grouping?: string;
 }
 
+/** What a chart needs of a result of `riskContributions`. */
+export interface ChartedContributions extends Omit<RiskContributions, "obligors" | "groups" | "groupings"> {
+  readonly obligors: readonly Pick<Contribution, "id" | "expectedShortfall" | "valueAtRisk">[];
+  readonly groups?: ChartedContributions["obligors"];
+  readonly groupings?: Readonly<Record<string, ChartedContributions["obligors"]>>;
+}
+
 /** The contributions that the options ask for, and the title of their axis. */
-function rowsOf(result: RiskContributions, { of, grouping }: ContributionsChartOptions): [string, Contribution[]] {
+function rowsOf(
+  result: ChartedContributions,
+  { of, grouping }: ContributionsChartOptions,
+): [string, ChartedContributions["obligors"]] {
   const { obligors, groups, groupings } = result;
   if (grouping !== undefined) {
     if (of !== undefined) refuse("of", "left out if grouping is given", of);
@@ -49,7 +59,7 @@ function rowsOf(result: RiskContributions, { of, grouping }: ContributionsChartO
  * plotContributions(riskContributions({ portfolio, copula, losses, level: 0.99 }));
  * ```
  */
-export function plotContributions(result: RiskContributions, options: ContributionsChartOptions = {}): Chart {
+export function plotContributions(result: ChartedContributions, options: ContributionsChartOptions = {}): Chart {
   checkChartOptions(options, ["top", "measure", "of", "grouping", "unit"], "plotContributions");
   if (!isList(result?.obligors)) refuse("result", "the result of riskContributions", result);
   const { top = 10, measure = "expectedShortfall" } = options;

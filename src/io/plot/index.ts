@@ -4,7 +4,7 @@
  * @module plot
  */
 export type { Chart, ChartOptions, MoneyChartOptions } from "./chart.js";
-export { type ContributionsChartOptions, plotContributions } from "./contributions.js";
+export { type ChartedContributions, type ContributionsChartOptions, plotContributions } from "./contributions.js";
 export { plotCvaRange } from "./cvaRange.js";
 export { plotExpectedCreditLoss } from "./creditLoss.js";
 export { plotExposure } from "./exposure.js";

@@ -71,7 +71,11 @@ export class ChangeReader {
   private readonly expected = new Float64Array(18);
   /** By part, for each default that the drawn path leaves open: its amount, its chance, and 1 if it happened. */
   private readonly open = Array.from({ length: 18 }, (): number[] => []);
-  private largestOpen = 0;
+  private readonly opened = new Int32Array(18);
+  private largestOpen = 0.5;
+  private readonly range = { low: 0.5, high: 0.5, within: 0.5 };
+  private readonly chances: Float64Array;
+  private readonly conditioned: Int32Array;
 
   constructor(
     private readonly dates: TwoDates,
@@ -87,7 +91,8 @@ export class ChangeReader {
       const pd = tabulate(book.rows.length, (place) => dates.pd[this.rowAt(book.rows[place], date)]);
       return { ...book, pd, threshold: toThresholds(pd.slice(), book.model.degrees) };
     });
-    [this.defaulted, this.seen, this.sized] = [0, 1, 2].map(() => new Int32Array(size));
+    [this.defaulted, this.seen, this.sized, this.conditioned] = [0, 1, 2, 3].map(() => new Int32Array(size));
+    this.chances = new Float64Array(size);
     this.sizes = this.means.map((mean) => mean.slice());
   }
 
@@ -109,8 +114,16 @@ export class ChangeReader {
     }
   }
 
-  /** Adds the rows of a borrower whose uniform lies between `low` and `high`, at the share `within` of the way. */
-  private addBorrower(draws: Draws, borrower: number, low: number, high: number, within: number): void {
+  /** A row's conditional PD on the path, at the higher of its PDs. */
+  private chanceOf(place: number): number {
+    if (this.conditioned[place] !== this.stamp) this.chances[place] = chanceGiven(this.book, place, this.source.state);
+    this.conditioned[place] = this.stamp;
+    return this.chances[place];
+  }
+
+  /** Adds the rows of a borrower whose uniform lies in `range`, at the share `within` of the way. */
+  private addBorrower(draws: Draws, borrower: number): void {
+    const { low, high, within } = this.range;
     const { dates, means, sizes, lost, expected } = this;
     const { start, members } = this.borrowers;
     for (let at = start[borrower]; at < start[borrower + 1]; at++) {
@@ -120,9 +133,13 @@ export class ChangeReader {
       const alone = first === second;
       const base = alone ? (row < dates.earlier ? REMOVED_PART : ADDED_PART) : row < dates.earlier ? 0 : DEPENDENCE;
       const varied = alone ? 0 : dates.changed & (EXPOSURE | PD | LGD);
-      this.drawSizes(draws, first, second);
+      if (dates.ead.random.length + dates.lgd.random.length > 0) this.drawSizes(draws, first, second);
       for (let pd = 0; pd <= (varied & PD); pd += PD) {
-        const conditional = chanceGiven(this.dated[pd / PD], members[at], this.source.state);
+        const dated = this.dated[pd / PD];
+        const conditional =
+          dated.pd[members[at]] === this.book.pd[members[at]]
+            ? this.chanceOf(members[at])
+            : chanceGiven(dated, members[at], this.source.state);
         const chance = conditional >= high ? 1 : conditional <= low ? 0 : (conditional - low) / (high - low);
         for (let causes = pd; chance > 0 && causes <= varied; causes++) {
           if (causes & ~varied || (causes & PD) !== pd) continue;
@@ -132,28 +149,33 @@ export class ChangeReader {
           expected[base + causes] += chance * amount;
           if (within < chance) lost[base + causes] += sizes[0][exposed] * sizes[1][secured];
           if (chance === 1) continue;
-          this.open[base + causes].push(amount, chance, Number(within < chance));
+          const open = this.open[base + causes];
+          const end = (this.opened[base + causes] += 3);
+          open[end - 3] = amount;
+          open[end - 2] = chance;
+          open[end - 1] = within < chance ? 1 : 0;
           this.largestOpen = Math.max(this.largestOpen, amount);
         }
       }
     }
   }
 
-  /** The highest conditional PD of a borrower's rows that survived, and the lowest of those that defaulted. */
-  private rangeOf(borrower: number): [low: number, high: number] {
+  /** Sets `range` to the highest conditional PD of a borrower's rows that survived, and the lowest of those that defaulted. */
+  private findRange(borrower: number): void {
     const { start, members } = this.borrowers;
     let low = 0;
     let high = 1;
     for (let at = start[borrower]; at < start[borrower + 1]; at++) {
-      const chance = chanceGiven(this.book, members[at], this.source.state);
+      const chance = this.chanceOf(members[at]);
       if (this.defaulted[members[at]] === this.stamp) high = Math.min(high, chance);
       else low = Math.max(low, chance);
     }
-    return [low, high];
+    this.range.low = low;
+    this.range.high = high;
   }
 
   private drawPath(draws: Draws, path: number): void {
-    const { dates, book, seen } = this;
+    const { dates, book, seen, range } = this;
     this.source.draw(draws, path);
     const [{ rows, count }, stamp, hit] = [this.source.losses(), ++this.stamp, [] as number[]];
     for (let k = 0; k < count; k++) {
@@ -162,18 +184,22 @@ export class ChangeReader {
       if (seen[borrower] !== stamp) hit.push(borrower);
       seen[borrower] = stamp;
     }
-    for (const totals of [this.lost, this.expected]) totals.fill(0);
-    for (const list of this.open) list.length = 0;
+    for (const totals of [this.lost, this.expected, this.opened]) totals.fill(0);
     this.largestOpen = 0;
     for (const borrower of hit) {
       const twin = dates.twin[borrower];
       const isLater = borrower >= dates.earlier;
       if (isLater && twin >= 0 && seen[twin] === stamp) continue;
-      const [[low, high], within] = [this.rangeOf(borrower), draws.uniform()];
       // Where the earlier borrower survived, their common uniform is above its PDs, and the later one's draw places it there.
-      const floor = isLater && twin >= 0 ? this.rangeOf(twin)[0] : 0;
-      this.addBorrower(draws, borrower, floor + low * (1 - floor), floor + high * (1 - floor), within);
-      if (!isLater && twin >= 0) this.addBorrower(draws, twin, low, high, within);
+      range.low = 0;
+      if (isLater && twin >= 0) this.findRange(twin);
+      const floor = range.low;
+      this.findRange(borrower);
+      range.low = floor + range.low * (1 - floor);
+      range.high = floor + range.high * (1 - floor);
+      range.within = draws.uniform();
+      this.addBorrower(draws, borrower);
+      if (!isLater && twin >= 0) this.addBorrower(draws, twin);
     }
   }
 
@@ -181,7 +207,7 @@ export class ChangeReader {
   private kinks(part: number, gap: number): number {
     const open = this.open[part];
     let total = 0;
-    for (let k = 0; k < open.length; k += 3) {
+    for (let k = 0; k < this.opened[part]; k += 3) {
       const amount = open[k];
       const chance = open[k + 1];
       const step = Math.max(0, gap + (1 - chance) * amount) - Math.max(0, gap - chance * amount);
