@@ -59,7 +59,10 @@ export const EVERY_SIMULATION = Object.entries({
   compareDeals: { ...book, deals: [[0, 3], [3], [7]], level: 0.99, paths: 5001 },
   explainChange: {
     before: { portfolio: named.slice(2), copula },
-    after: { portfolio: named.map((row) => ({ ...row, pd: 1.1 * row.pd })), copula: obligor.studentCopula({ correlation: 0.2, degreesOfFreedom: 9 }) },
+    after: {
+      portfolio: named.map((row) => ({ ...row, pd: 1.1 * row.pd })),
+      copula: obligor.studentCopula({ correlation: 0.2, degreesOfFreedom: 9 }),
+    },
     level: 0.99,
     paths: 2001,
   },

@@ -3,7 +3,18 @@
  *
  * @module whatIf
  */
-export { type ChangeCauses, explainChange, type ExplainChangeOptions, type ExplainedChange } from "./change/explainChange.js";
-export { compareDeals, type CompareDealsOptions, type IncrementalRisk, incrementalRisk, type IncrementalRiskOptions } from "./deals/incrementalRisk.js";
+export {
+  type ChangeCauses,
+  explainChange,
+  type ExplainChangeOptions,
+  type ExplainedChange,
+} from "./change/explainChange.js";
+export {
+  compareDeals,
+  type CompareDealsOptions,
+  type IncrementalRisk,
+  incrementalRisk,
+  type IncrementalRiskOptions,
+} from "./deals/incrementalRisk.js";
 export { type ReverseStress, reverseStress, type ReverseStressOptions } from "./reverse/reverseStress.js";
 export { type StressedPortfolio, stressPortfolio, type StressPortfolioOptions } from "./stressPortfolio.js";

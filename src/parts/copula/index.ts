@@ -4,7 +4,14 @@
  * @module copula
  */
 export { factorCopula, gaussianCopula, studentCopula } from "./copula.js";
-export type { Copula, Dependence, DependenceOptions, EllipticalCopula, FactorCopula, FactorCopulaOptions } from "./dependence.js";
+export type {
+  Copula,
+  Dependence,
+  DependenceOptions,
+  EllipticalCopula,
+  FactorCopula,
+  FactorCopulaOptions,
+} from "./dependence.js";
 export { nearestCorrelation } from "./nearestCorrelation.js";
 export { type CopulaSampler, copulaSampler } from "./latentSampler.js";
 export { assetCorrelation, bivariateNormalCdf, defaultCorrelation, jointDefaultProbability } from "./pairs.js";

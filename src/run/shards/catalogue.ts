@@ -77,7 +77,9 @@ export interface Simulations {
   riskSensitivities: typeof riskSensitivities;
   /** What a deal adds. */
   incrementalRisk: typeof incrementalRisk;
+  /** What each of several deals adds. */
   compareDeals: typeof compareDeals;
+  /** Why capital moved between two dates. */
   explainChange: typeof explainChange;
   /** A rated book's mark-to-market losses. */
   simulateMigrationLosses: typeof simulateMigrationLosses;

@@ -8,7 +8,7 @@ import {
   transitionMatrix,
   valueAtRisk,
 } from "obligor";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { expectClose, expectWithinError, range, total } from "../../support.js";
 
 const transitions = transitionMatrix({

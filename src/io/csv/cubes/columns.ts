@@ -6,6 +6,7 @@ import { columnNamed } from "../table/columnNamed.js";
 /** What a column of a cube's table can hold. */
 export type CubeField = "id" | "date" | "path" | "value" | "nettingSet";
 
+/** The header of the column that holds each field. */
 export type CubeColumnMap = Readonly<Partial<Record<CubeField, string>>>;
 
 /** ORE adds the last two. */
