@@ -38,6 +38,8 @@ function releasedCalls(api) {
 }
 
 const sources = [
+  // The types of papaparse, which one example imports, need this name from the DOM.
+  ["dom.d.ts", "type BufferSource = ArrayBufferView | ArrayBuffer;"],
   ...PAGES.flatMap((page) => programsOf(read(page)).map((code, k) => [`${basename(page)}.${k + 1}.mts`, code])),
   ...TSDOC_EXAMPLES.map(([file, code], k) => [`${basename(file, ".ts")}.${k}.mts`, withImports(code)]),
   ...filesIn("test/package/programs", "ts").map((file) => [basename(file), read(file)]),
