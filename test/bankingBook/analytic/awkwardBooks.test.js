@@ -97,7 +97,7 @@ test.each([
   }
 });
 
-test("beta LGDs on nested borrowers have the closed-form moments and the simulated tail", () => {
+test("beta LGDs on nested borrowers have the closed-form moments and the simulated tail", { tags: "long" }, () => {
   const book = bookOf(
     range(12, (i) => ({
       ...row(i === 4 ? 1 : 0.1 * g(i + 1), 20 ** h(i), 0.5, i % 5),

@@ -24,7 +24,7 @@ function expectTail(losses, level, quantile, shortfall) {
   expect(lossSummary(losses, { levels: [level] }).levels[0].valueAtRisk.note).toBeUndefined();
 }
 
-test("the tail of a skewed beta LGD is kept", () => {
+test("the tail of a skewed beta LGD is kept", { tags: "long" }, () => {
   const book = like(200, 0.02, { mean: 0.001, sd: 0.01 }, 0);
   const losses = exactLosses(book);
   expectTail(losses, 0.999, 0.2537, 0.31892);

@@ -59,7 +59,7 @@ test("the adjustment refuses losses net of protection, which its ASRF VaR would 
   expectRefusal(() => granularityAdjustment({ ...lumpyBook(), losses, level: 0.9 }), "simulated with protection");
 });
 
-test("VaR and ES are within 0.1% of full enumeration, however unlike the names", () => {
+test("VaR and ES are within 0.1% of full enumeration, however unlike the names", { tags: "long" }, () => {
   const name = fc.record({ pd: between(0.001, 0.4), size: between(-3, 5), loading: between(-0.5, 0.97) });
   forAll(
     { names: fc.array(name, { minLength: 1, maxLength: 7 }), level: between(0.5000003, 0.9999) },

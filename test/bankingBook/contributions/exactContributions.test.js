@@ -18,7 +18,7 @@ import { between, expectClose, expectRefusal, expectWithinError, forAll, range, 
 const MEASURES = ["expectedShortfall", "valueAtRisk"];
 const [g, h] = [0.6180339887498949, 0.4142135623730951].map((step) => (i) => (step * i) % 1);
 
-test("on whole losses every row and group has the contributions of full enumeration", () => {
+test("on whole losses every row and group has the contributions of full enumeration", { tags: "long" }, () => {
   const row = fc.record({
     pd: fc.oneof(between(0.001, 0.1), between(0.1, 0.95), fc.constantFrom(0, 1)),
     ead: fc.integer({ min: 0, max: 9 }),
@@ -156,24 +156,28 @@ test(
   },
 );
 
-test("losses that were already found give the same contributions, and no other book's are taken", () => {
-  const portfolio = range(12, (i) => ({ pd: i ? 0.01 + 0.05 * g(i) : 1, ead: 100 ** h(i), lgd: 0.45 }));
-  const book = { portfolio, copula: gaussianCopula({ correlation: 0.2 }) };
-  const [losses, level] = [exactLosses(book), 0.99];
-  const [given, own] = [exactContributions({ ...book, level, losses }), exactContributions({ ...book, level })];
-  own.obligors.forEach((row, i) =>
-    expectClose(given.obligors[i].expectedShortfall.value, row.expectedShortfall.value, 1e-9),
-  );
-  for (const other of [
-    exactLosses({ portfolio, copula: gaussianCopula({ correlation: 0.21 }) }),
-    exactLosses({ ...book, portfolio: portfolio.with(3, { ...portfolio[3], lgd: 0.44 }) }),
-    exactLosses({ ...book, lossUnit: 1 }),
-    { ...losses, losses: losses.losses.map((loss) => 2 * loss) },
-    JSON.parse(JSON.stringify(losses)),
-    importanceSampleLosses({ ...book, target: { level }, paths: 1000, rng: createRng(1) }),
-  ])
-    expect(() => exactContributions({ ...book, level, losses: other })).toThrow(/losses must be what exactLosses/);
-});
+test(
+  "losses that were already found give the same contributions, and no other book's are taken",
+  { tags: "long" },
+  () => {
+    const portfolio = range(12, (i) => ({ pd: i ? 0.01 + 0.05 * g(i) : 1, ead: 100 ** h(i), lgd: 0.45 }));
+    const book = { portfolio, copula: gaussianCopula({ correlation: 0.2 }) };
+    const [losses, level] = [exactLosses(book), 0.99];
+    const [given, own] = [exactContributions({ ...book, level, losses }), exactContributions({ ...book, level })];
+    own.obligors.forEach((row, i) =>
+      expectClose(given.obligors[i].expectedShortfall.value, row.expectedShortfall.value, 1e-9),
+    );
+    for (const other of [
+      exactLosses({ portfolio, copula: gaussianCopula({ correlation: 0.21 }) }),
+      exactLosses({ ...book, portfolio: portfolio.with(3, { ...portfolio[3], lgd: 0.44 }) }),
+      exactLosses({ ...book, lossUnit: 1 }),
+      { ...losses, losses: losses.losses.map((loss) => 2 * loss) },
+      JSON.parse(JSON.stringify(losses)),
+      importanceSampleLosses({ ...book, target: { level }, paths: 1000, rng: createRng(1) }),
+    ])
+      expect(() => exactContributions({ ...book, level, losses: other })).toThrow(/losses must be what exactLosses/);
+  },
+);
 
 test("in a large book, a name that almost never defaults keeps its digits", () => {
   // With no loading, it is in the tail as often as the rest of the book comes within its loss of VaR.

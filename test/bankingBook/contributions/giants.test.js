@@ -44,7 +44,7 @@ test("a giant that the twist makes sure to default has its whole slope in the PD
   expectWithinError(riskSensitivities({ ...book, losses, level: 0.9998 }).obligors[0].pd, excess / 0.0002, 0.06);
 });
 
-test("exact contributions sum to ES where VaR is next to nothing beside a narrow beta loss", () => {
+test("exact contributions sum to ES where VaR is next to nothing beside a narrow beta loss", { tags: "long" }, () => {
   const portfolio = [
     { pd: 0.004, ead: 2, lgd: { mean: 0.45, sd: 0.005 } },
     { pd: 0.11, ead: 10, lgd: { mean: 0.05, sd: 0.207 } },

@@ -60,7 +60,7 @@ describe.each([
     }
   });
 
-  test("their standard errors are the spread over seeds", () => {
+  test("their standard errors are the spread over seeds", { tags: "long" }, () => {
     const runs = range(80, (seed) => run(book, 2000, seed));
     for (const row of [({ obligors }) => obligors[5], ({ groups }) => groups[0]]) {
       expect(Math.abs(spreadOverError(runs.map((result) => row(result).expectedShortfall)) - 1)).toBeLessThan(0.25);

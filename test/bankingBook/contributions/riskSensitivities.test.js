@@ -20,7 +20,7 @@ test("exact slopes match the recursion's, and a group's is the sum of its member
   expectClose(groups[1].pd.value, total(obligors.map(({ pd }, i) => (i % 2) * pd.value)), 1e-9);
 });
 
-test("40,000 importance paths give them to 4%", () => {
+test("40,000 importance paths give them to 4%", { tags: "long" }, () => {
   const { obligors } = riskSensitivities({ ...capitalBook, level, losses: lossesOf(capitalBook, 40_000, 1) });
   for (const [row, input, truth] of SLOPES) expectWithinError(obligors[row][input], truth, 0.04 * truth);
 });

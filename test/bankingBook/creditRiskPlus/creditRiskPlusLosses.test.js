@@ -68,7 +68,7 @@ test.each([0, 1e-9, 0.04, 4])(
   },
 );
 
-test("unlike names with beta LGD on 60 sectors have the model's mean and deviation", () => {
+test("unlike names with beta LGD on 60 sectors have the model's mean and deviation", { tags: "long" }, () => {
   const portfolio = range(20_000, (i) => ({
     pd: 0.001 * 50 ** ((0.618 * i) % 1),
     ead: 1000 ** ((0.4142 * i) % 1),

@@ -93,22 +93,26 @@ test.each(METHODS)("the %s fit does not depend on the money unit, and with no de
   expect(unlevered.pd).toBe(0);
 });
 
-test.each(METHODS)("the %s intervals cover from 6 dates and from 60, where the errors are true", (method) => {
-  const rng = createRng(1);
-  const [few, many] = [6, 60].map((dates) =>
-    range(200, () => fitMerton({ ...equityHistory({ ...firm, dates, debt: 70 }, rng), method })),
-  );
-  for (const key of ["volatility", "drift"]) {
-    for (const fits of [few, many])
-      expect(
-        coverage(
-          fits.map((fit) => fit[key]),
-          firm[key],
-        ),
-      ).toBeGreaterThanOrEqual(0.9);
-    expectClose(spreadOverError(many.map((fit) => fit[key])), 1, 0.15);
-  }
-});
+test.each(METHODS)(
+  "the %s intervals cover from 6 dates and from 60, where the errors are true",
+  { tags: "long" },
+  (method) => {
+    const rng = createRng(1);
+    const [few, many] = [6, 60].map((dates) =>
+      range(200, () => fitMerton({ ...equityHistory({ ...firm, dates, debt: 70 }, rng), method })),
+    );
+    for (const key of ["volatility", "drift"]) {
+      for (const fits of [few, many])
+        expect(
+          coverage(
+            fits.map((fit) => fit[key]),
+            firm[key],
+          ),
+        ).toBeGreaterThanOrEqual(0.9);
+      expectClose(spreadOverError(many.map((fit) => fit[key])), 1, 0.15);
+    }
+  },
+);
 
 test.each([
   [{ equity: equity.map(() => 30) }, /flat.*cannot identify/],

@@ -179,7 +179,7 @@ test("a book that mostly gains has a negative mean and VaR, and every measure ta
   expect(valueAtRisk(losses, 0.5).value).toBe(losses.losses.slice().sort()[9999]);
 });
 
-test("contributions are those of all the outcomes, a hedge's is negative, and groups add up", () => {
+test("contributions are those of all the outcomes, a hedge's is negative, and groups add up", { tags: "long" }, () => {
   const positions = [
     ["BB", 1],
     ["B", 2],

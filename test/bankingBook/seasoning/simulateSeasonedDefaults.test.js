@@ -30,6 +30,7 @@ const run = (options) =>
 
 test.each(VARSANYI_JOINT)(
   "Varsanyi's two loans at loading %d default together as computed",
+  { tags: "long" },
   (loading, both, sameMonth, oneDraw) => {
     const options = { copula: gaussianCopula({ correlation: loading ** 2 }), paths: 300_000 };
     const together = new Float64Array(options.paths);

@@ -21,7 +21,7 @@ const changed = (book, change) => ({ ...book, portfolio: book.portfolio.map((row
 const shortfallOf = (book, level) =>
   expectedShortfall(importanceSampleLosses({ ...book, target: { level }, paths: 20_000, rng: createRng(9) }), level);
 
-test("a rise of 1% in every PD is found to 3% of itself, whatever the order of the rows", () => {
+test("a rise of 1% in every PD is found to 3% of itself, whatever the order of the rows", { tags: "long" }, () => {
   const after = changed(capitalBook, ({ pd }) => ({ pd: 1.01 * pd }));
   const result = explain(capitalBook, after, { paths: 20_000 });
   expectWithinError(result.before, CAPITAL_ES, 1.5);
@@ -93,7 +93,7 @@ test("the intervals of the causes cover", { tags: "long" }, () => {
     ).toBeGreaterThan(0.87);
 });
 
-test("sectors and borrowers that only come in another order are no change in dependence", () => {
+test("sectors and borrowers that only come in another order are no change in dependence", { tags: "long" }, () => {
   const bookOf = (portfolio) => {
     const borrowers = portfolio.map(({ id }) => id.slice(1) % 60);
     return {

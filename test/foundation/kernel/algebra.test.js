@@ -99,7 +99,7 @@ test.each([7, 33, 64, 101])("the nearest correlation matrix of size %d meets the
   expect(obligor.gaussianCopula({ matrix: nearest }).matrix).toEqual(nearest);
 });
 
-test("without WebAssembly the same figures come out, and simulation says what it lacks", () => {
+test("without WebAssembly the same figures come out, and simulation says what it lacks", { tags: "long" }, () => {
   const figures = ({ exactContributions, exactUnexpectedLoss, gaussianCopula, nearestCorrelation }, target) => {
     const matrix = nearestCorrelation(target);
     const portfolio = matrix.map((_, i) => ({ pd: 0.01 + i / 1000, ead: 1 + Math.sqrt(i), lgd: 1 }));

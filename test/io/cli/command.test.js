@@ -135,32 +135,36 @@ test.each([
 
 const notesOf = (args) => start(args).stdout.match(/^Note .*/gm) ?? [];
 
-test("every unused column that looks like a risk input is named in a note, and the others beside the assumptions", () => {
-  const risky = [
-    "Alpha_CH",
-    "Factor 2",
-    "w1",
-    "EU",
-    "Collateral value",
-    "Guarantor",
-    "MaturityDate",
-    "CCF",
-    "Seniority",
-  ];
-  const plain = { City: "Bern", Coupon: 0.04, "Risk weight": 0.5 };
-  const row = [0.01, 100, 0.4, ...risky.map(() => 0.3), ...Object.values(plain), ""];
-  writeFileSync(join(folder, "wide.csv"), [["pd,ead,lgd", ...risky, ...Object.keys(plain), "Tenor"], row].join("\n"));
-  const { stdout } = start("wide.csv");
-  const named = (lines) =>
-    lines
-      .join()
-      .match(/(?<=")\w[\w ]*(?=")/g)
-      .sort();
-  expect(named(stdout.match(/^Note .*/gm))).toEqual(risky.toSorted());
-  expect(named(stdout.match(/^Other columns .*/m))).toEqual([...risky, ...Object.keys(plain)].sort());
-  expect(notesOf("wide.csv --column loading=Alpha_CH").join()).not.toContain("Alpha_CH");
-  expect(notesOf("loans.csv --ratings pds.csv")).toEqual([]);
-});
+test(
+  "every unused column that looks like a risk input is named in a note, and the others beside the assumptions",
+  { tags: "long" },
+  () => {
+    const risky = [
+      "Alpha_CH",
+      "Factor 2",
+      "w1",
+      "EU",
+      "Collateral value",
+      "Guarantor",
+      "MaturityDate",
+      "CCF",
+      "Seniority",
+    ];
+    const plain = { City: "Bern", Coupon: 0.04, "Risk weight": 0.5 };
+    const row = [0.01, 100, 0.4, ...risky.map(() => 0.3), ...Object.values(plain), ""];
+    writeFileSync(join(folder, "wide.csv"), [["pd,ead,lgd", ...risky, ...Object.keys(plain), "Tenor"], row].join("\n"));
+    const { stdout } = start("wide.csv");
+    const named = (lines) =>
+      lines
+        .join()
+        .match(/(?<=")\w[\w ]*(?=")/g)
+        .sort();
+    expect(named(stdout.match(/^Note .*/gm))).toEqual(risky.toSorted());
+    expect(named(stdout.match(/^Other columns .*/m))).toEqual([...risky, ...Object.keys(plain)].sort());
+    expect(notesOf("wide.csv --column loading=Alpha_CH").join()).not.toContain("Alpha_CH");
+    expect(notesOf("loans.csv --ratings pds.csv")).toEqual([]);
+  },
+);
 
 test.each([
   ["Rating,Prob / AA,0.01", 'columns "Rating" and "PD"'],
@@ -169,7 +173,7 @@ test.each([
   ["Rating;PD / AA;1,000", "a fourth decimal"],
   ["Rating,PD,PD 2024 / AA,0.001,0.2 / BB,0.02,0.3 / B,0.06,0.4", "delete the other"],
   ["Rating,PD,LGD / AA,0.001,45 / BB,0.02,x / B,0.06,4", 'and not "LGD"'],
-])("the advice on the ratings table %s is about that table", (text, advice) => {
+])("the advice on the ratings table %s is about that table", { tags: "long" }, (text, advice) => {
   writeFileSync(join(folder, "grades.csv"), lines(text));
   const { stdout, stderr } = start("loans.csv --ratings grades.csv");
   const [said] = /^(Error:|Note) +grades.csv: .*/m.exec(stdout + stderr);
@@ -188,16 +192,20 @@ test("a book that is worth threads gets the figures of the plain calls", { tags:
   );
 });
 
-test("a hidden sheet is read only by name, and a visible one that is passed over has its fault told", () => {
-  const book = (pd) => [
-    ["pd", "ead", "lgd"],
-    [pd, 100, 1],
-  ];
-  const parts = workbookParts({ Now: book({ error: "#N/A" }), Old: book({ value: 0.5, format: '0.00"%"' }) });
-  writeFileSync(join(folder, "shown.xlsx"), zipped(parts));
-  parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace('name="Old"', 'name="Old" state="hidden"');
-  writeFileSync(join(folder, "hidden.xlsx"), zipped(parts));
-  expect(start("hidden.xlsx")).toMatchObject({ status: 1, stderr: expect.stringContaining('"Now", cell A2') });
-  expect(start("hidden.xlsx#Old").stdout).toMatch(/Expected loss +0.50 in closed/);
-  expect(notesOf("shown.xlsx").join()).toMatch(/"Old" was read.*"Now", cell A2/);
-});
+test(
+  "a hidden sheet is read only by name, and a visible one that is passed over has its fault told",
+  { tags: "long" },
+  () => {
+    const book = (pd) => [
+      ["pd", "ead", "lgd"],
+      [pd, 100, 1],
+    ];
+    const parts = workbookParts({ Now: book({ error: "#N/A" }), Old: book({ value: 0.5, format: '0.00"%"' }) });
+    writeFileSync(join(folder, "shown.xlsx"), zipped(parts));
+    parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace('name="Old"', 'name="Old" state="hidden"');
+    writeFileSync(join(folder, "hidden.xlsx"), zipped(parts));
+    expect(start("hidden.xlsx")).toMatchObject({ status: 1, stderr: expect.stringContaining('"Now", cell A2') });
+    expect(start("hidden.xlsx#Old").stdout).toMatch(/Expected loss +0.50 in closed/);
+    expect(notesOf("shown.xlsx").join()).toMatch(/"Old" was read.*"Now", cell A2/);
+  },
+);

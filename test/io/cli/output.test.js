@@ -36,7 +36,7 @@ test.each([
   expect(stderr).toContain(message);
 });
 
-test("when one file cannot be written in full, the folder stays as it was", () => {
+test("when one file cannot be written in full, the folder stays as it was", { tags: "long" }, () => {
   shell("obligor book.csv --out whole; chmod 600 whole/summary.csv");
   const before = contentsOf("whole");
   const { status, stderr } = shell("ulimit -f 16; obligor book.csv --level 0.9 --out whole");

@@ -78,7 +78,7 @@ describe("totals", () => {
     expect(column(read(book("A:1|B:2|Total:3"), { totals: "keep" }), "ead")).toEqual([1, 2, 3]);
   });
 
-  test("a long column full of Total is read", () => {
+  test("a long column full of Total is read", { tags: "long" }, () => {
     const rows = range(100_000, (i) => `L${i},Total,${100 + (i % 7)},0.01,0.4`);
     const file = readPortfolio(["id,scope,ead,pd,lgd", ...rows].join("\n"));
     expect([file.portfolio.length, file.notes]).toEqual([100_000, []]);

@@ -18,7 +18,7 @@ const gaussianLike = (correlation, borrowers) =>
   });
 
 // The number of defaults is a mixture of binomials, integrated by quadrature.
-test("Clayton's copula has its known tail in the exact engine and in both simulations", () => {
+test("Clayton's copula has its known tail in the exact engine and in both simulations", { tags: "long" }, () => {
   const exact = obligor.exactLosses(clayton);
   expect(obligor.valueAtRisk(exact, 0.99).value).toBe(61);
   expectClose(expectedShortfall(exact, 0.99).value, 79.39117, 1e-6);

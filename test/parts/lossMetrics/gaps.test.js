@@ -4,7 +4,7 @@ import { coverage, range } from "../../support.js";
 
 const farMisses = (figures, truth) => figures.filter((x) => Math.abs(x.value - truth) > 5 * x.standardError).length;
 
-test("the ES interval covers when a large name's PD is close to the size of the tail", () => {
+test("the ES interval covers when a large name's PD is close to the size of the tail", { tags: "long" }, () => {
   const portfolio = [
     { pd: 0.0097, ead: 100, lgd: 1 },
     { pd: 0.3, ead: 1, lgd: 1 },
@@ -19,7 +19,7 @@ test("the ES interval covers when a large name's PD is close to the size of the 
 test.each([
   ["plain", simulateLosses, { paths: 100_000 }],
   ["importance-sampled", importanceSampleLosses, { paths: 2000, target: { level: 0.999 } }],
-])("it covers beside a book of small names, on %s paths", (_, run, options) => {
+])("it covers beside a book of small names, on %s paths", { tags: "long" }, (_, run, options) => {
   const portfolio = [...range(300, () => ({ pd: 0.01, ead: 1, lgd: 1 })), { pd: 0.0009, ead: 2000, lgd: 1 }];
   const book = { portfolio, copula: gaussianCopula({ correlation: 0.2 }), ...options };
   const figures = range(40, (seed) => expectedShortfall(run({ ...book, rng: createRng(seed) }), 0.999));

@@ -45,7 +45,7 @@ test("an abort, or a callback that throws, rejects the run and leaves the pool u
   expect(onProgress).toHaveBeenCalledOnce();
 });
 
-test("the work of a thread that dies is run again", async () => {
+test("the work of a thread that dies is run again", { tags: "long" }, async () => {
   const run = vi.spyOn(Piscina.prototype, "run");
   let killed;
   const result = await pool.simulateLosses({

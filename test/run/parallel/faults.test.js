@@ -49,7 +49,7 @@ test(
   },
 );
 
-test("the same deaths in an idle pool cost no run", async () => {
+test("the same deaths in an idle pool cost no run", { tags: "long" }, async () => {
   const { pool, threads } = watchedPool(1);
   await expectUsable(pool);
   await killWithReplacement(threads);
@@ -59,7 +59,7 @@ test("the same deaths in an idle pool cost no run", async () => {
 test.each([
   ["is missing", (file) => rmSync(file), /Cannot find module.*worker\.js/],
   ["throws", (file) => writeFileSync(file, 'throw new Error("damaged")'), /damaged/],
-])("a worker file that %s fails the run with the cause, and the process ends", (_, spoil, cause) => {
+])("a worker file that %s fails the run with the cause, and the process ends", { tags: "long" }, (_, spoil, cause) => {
   const folder = mkdtempSync(join(tmpdir(), "obligor-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   for (const name of ["dist", "package.json"]) cpSync(name, join(folder, name), { recursive: true });
@@ -81,7 +81,7 @@ test.each([
   expect(output.trim().split("\n")).toEqual([expect.stringMatching(cause), expect.stringMatching(cause)]);
 });
 
-test("tuning runs on a thread, and again if that dies, to the plain call's bits", async () => {
+test("tuning runs on a thread, and again if that dies, to the plain call's bits", { tags: "long" }, async () => {
   const { pool, tasks, threads } = watchedPool(1);
   const options = longTuning(5000);
   const run = pool.importanceSampleLosses(options);
@@ -93,7 +93,7 @@ test("tuning runs on a thread, and again if that dies, to the plain call's bits"
   expect(tasks().filter((task) => !task.range)).toHaveLength(2);
 });
 
-test("an abort while tuning runs no block, and frees the thread", async () => {
+test("an abort while tuning runs no block, and frees the thread", { tags: "long" }, async () => {
   const { pool, tasks, threads } = watchedPool(1);
   const controller = new AbortController();
   const run = pool.importanceSampleLosses({ ...longTuning(300_000), signal: controller.signal });

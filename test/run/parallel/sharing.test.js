@@ -29,7 +29,7 @@ test("a job that has used little goes first, but one that has used much does not
   expect(order).toEqual(["small", "medium", "large", "late"]);
 });
 
-test("no task of a large run starts between a small run's call and its first blocks", async () => {
+test("no task of a large run starts between a small run's call and its first blocks", { tags: "long" }, async () => {
   const [run, pool, controller] = [
     vi.spyOn(Piscina.prototype, "run"),
     createPool({ threads: 1 }),
@@ -52,7 +52,7 @@ test("no task of a large run starts between a small run's call and its first blo
   expect(run.mock.calls.slice(0, 2).map(([{ job }]) => job)).toEqual([2, 2]);
 });
 
-test("threads that have grown are replaced, while small runs go on", async () => {
+test("threads that have grown are replaced, while small runs go on", { tags: "long" }, async () => {
   const [run, pool] = [vi.spyOn(Piscina.prototype, "run"), createPool({ threads: 1 })];
   onTestFinished(() => pool.close());
   await pool.expectedLoss(new Float64Array(1e7));

@@ -34,7 +34,7 @@ test("a signal goes among the options, or after the last argument", async () => 
   for (const call of calls) await expect(call(aborted)).rejects.toMatchObject({ name: "AbortError" });
 });
 
-test("an abort stops a long call, and the pool goes on", async () => {
+test("an abort stops a long call, and the pool goes on", { tags: "long" }, async () => {
   const matrix = range(700, (i) => range(700, (j) => (i === j ? 1 : 0.6 * Math.cos(i * j + i + j))));
   await expect(pool.nearestCorrelation(matrix, { signal: AbortSignal.timeout(200) })).rejects.toMatchObject({
     name: "TimeoutError",

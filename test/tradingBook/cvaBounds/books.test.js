@@ -74,7 +74,7 @@ test("the exact value lies between the bounds", { tags: "long" }, () => {
   );
 });
 
-test("a riskless counterparty, or full recovery, needs no adjustment", () => {
+test("a riskless counterparty, or full recovery, needs no adjustment", { tags: "long" }, () => {
   forAll(
     anyBook,
     (options) => {

@@ -95,7 +95,7 @@ test.each([
   expect(width(bounds)).toBeLessThan(width(pnlBounds(seeded(options))) / 10);
 });
 
-test("two continuations are still true bounds, and a note says that they are wide", () => {
+test("two continuations are still true bounds, and a note says that they are wide", { tags: "long" }, () => {
   const options = { ...book, copula: oneFactor([0.9, 0.9, -0.9, 0.9, 0.5, 0.5]) };
   const [bounds, exact] = [tight({ ...options, continuations: 2 }), exactPnl(seeded(options))];
   expectHolds(bounds, exact.value, 0.1, exact.standardError);
@@ -116,7 +116,7 @@ test.each([
     }),
   ],
   ["a full matrix", gaussianCopula({ matrix: range(6, (i) => range(6, (j) => 0.7 ** Math.abs(i - j))) })],
-])("on %s, a custom contract closes on the quadrature of the CDS that it copies", (_, copula) => {
+])("on %s, a custom contract closes on the quadrature of the CDS that it copies", { tags: "long" }, (_, copula) => {
   const terms = { reference: "n3", notional: 100, maturity: 3, spread: 0.04, paymentsPerYear: 1 };
   const cashFlows = ([time]) => [
     ...[1, 2, 3].filter((date) => date < time).map((date) => ({ time: date, amount: -4 })),
@@ -153,18 +153,22 @@ test("tight marginal bounds hold the change in the exact value", { tags: "long" 
   expect(width(change)).toBeLessThan(width(marginalPnlBounds(seeded(deal))) / 10);
 });
 
-test("a small marginal trade takes about the continuations of two tight runs, and reports its progress", () => {
-  let calls = 0;
-  const counted = customContract({ references: ["n0"], maturity: 5, cashFlows: () => (calls++, []) });
-  const trades = [...book.trades, { ...basket, contract: counted }];
-  const trade = { ...basket, contract: cds({ reference: "n3", notional: 0.1, maturity: 3 }) };
-  const [options, fractions] = [{ ...book, copula: oneFactor([0.5, 0.6, -0.4, 0.3, 0.7, 0.5]), trades }, []];
-  tight({ ...options, trades: [...trades, trade] }, 4096);
-  const alone = calls;
-  marginalPnlBounds({ ...seeded(options, 4096), trade, bounds: "tight", onProgress: (done) => fractions.push(done) });
-  expect(calls - alone).toBeLessThan(2.2 * alone);
-  expect(fractions.length).toBeGreaterThan(8);
-});
+test(
+  "a small marginal trade takes about the continuations of two tight runs, and reports its progress",
+  { tags: "long" },
+  () => {
+    let calls = 0;
+    const counted = customContract({ references: ["n0"], maturity: 5, cashFlows: () => (calls++, []) });
+    const trades = [...book.trades, { ...basket, contract: counted }];
+    const trade = { ...basket, contract: cds({ reference: "n3", notional: 0.1, maturity: 3 }) };
+    const [options, fractions] = [{ ...book, copula: oneFactor([0.5, 0.6, -0.4, 0.3, 0.7, 0.5]), trades }, []];
+    tight({ ...options, trades: [...trades, trade] }, 4096);
+    const alone = calls;
+    marginalPnlBounds({ ...seeded(options, 4096), trade, bounds: "tight", onProgress: (done) => fractions.push(done) });
+    expect(calls - alone).toBeLessThan(2.2 * alone);
+    expect(fractions.length).toBeGreaterThan(8);
+  },
+);
 
 test("the options of tight bounds are refused where they mean nothing", () => {
   expectRefusal(() => pnlBounds(seeded({ ...student, continuations: 8 })), 'left out unless bounds is "tight"');
@@ -206,16 +210,24 @@ test("free protection is owed its payment times the chance of a default still to
   }
 });
 
-test("the profile, times what a default loses of it and integrated over the default's time, is the misstatement", () => {
-  const options = {
-    trades: [{ ...swap(1, "sell", 5), contract: cds({ reference: "n1", notional: 100, maturity: 5, spread: 0.09 }) }],
-    discount: 0.04,
-    names,
-  };
-  const { times, atDefault } = exposure({ ...options, times: range(200, (k) => (k + 0.5) / 40) });
-  const lost = total(times.map((time, k) => (0.6 * atDefault[k].upper.value * 0.11 * Math.exp(-0.15 * time)) / 40));
-  expectClose(lost, tight({ ...options, copula: gaussianCopula({ correlation: 0.5 }) }).misstatement.upper.value, 1e-3);
-});
+test(
+  "the profile, times what a default loses of it and integrated over the default's time, is the misstatement",
+  { tags: "long" },
+  () => {
+    const options = {
+      trades: [{ ...swap(1, "sell", 5), contract: cds({ reference: "n1", notional: 100, maturity: 5, spread: 0.09 }) }],
+      discount: 0.04,
+      names,
+    };
+    const { times, atDefault } = exposure({ ...options, times: range(200, (k) => (k + 0.5) / 40) });
+    const lost = total(times.map((time, k) => (0.6 * atDefault[k].upper.value * 0.11 * Math.exp(-0.15 * time)) / 40));
+    expectClose(
+      lost,
+      tight({ ...options, copula: gaussianCopula({ correlation: 0.5 }) }).misstatement.upper.value,
+      1e-3,
+    );
+  },
+);
 
 test("a profile needs one counterparty that can default", () => {
   expectRefusal(

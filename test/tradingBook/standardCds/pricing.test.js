@@ -92,16 +92,20 @@ const dated = ({ tenorMonths, ...rest }) => ({
   maturity: cdsMaturity({ tradeDate: rest.tradeDate, tenorMonths }),
 });
 
-test("upfront and spread invert each other on any day, around rolls, in leap years and at negative rates", () => {
-  forAll(
-    { ...trades, spread: between(0, 0.1) },
-    ({ spread, ...trade }) => {
-      const { upfront } = priceStandardCds({ ...dated(trade), quote: { spread } });
-      expect(priceStandardCds({ ...dated(trade), quote: { upfront } }).quotedSpread).toBeCloseTo(spread, 11);
-    },
-    300,
-  );
-});
+test(
+  "upfront and spread invert each other on any day, around rolls, in leap years and at negative rates",
+  { tags: "long" },
+  () => {
+    forAll(
+      { ...trades, spread: between(0, 0.1) },
+      ({ spread, ...trade }) => {
+        const { upfront } = priceStandardCds({ ...dated(trade), quote: { spread } });
+        expect(priceStandardCds({ ...dated(trade), quote: { upfront } }).quotedSpread).toBeCloseTo(spread, 11);
+      },
+      300,
+    );
+  },
+);
 
 test("the value is that of the standard model's sums, for any dates", () => {
   forAll({ ...trades, hazard: between(0, 0.3) }, ({ hazard, ...trade }) => {
