@@ -6,7 +6,7 @@ import { check as provisions } from "../../bench/awkward/provisions.js";
 import { range } from "../support.js";
 
 // After the first few seeds come those that once showed a fault of a kind that has no test of its own.
-test.each([0, 1, 2, 3, 5, 6, 385, 523, 533, 567, 675, 784, 258, 814, 906, 925])(
+test.each([0, 1, 2, 3, 5, 6, 385, 484, 523, 533, 567, 675, 784, 258, 814, 906, 925])(
   "awkward portfolio %d shows no fault",
   (seed) => {
     expect(portfolios(seed)).toEqual([]);

@@ -46,6 +46,10 @@ export function twoDates(books: readonly DatedBook[]): TwoDates {
     const [a, b] = [borrower[row], borrower[other[row]]];
     if (twin[a] < 0 && twin[b] < 0) [twin[a], twin[b]] = [b, a];
   }
+  // Borrowers whose rows have been regrouped get shocks of their own. With a common one, a safe row could default only when
+  // a riskier borrower at the other date does, and no path could be aimed at that.
+  for (const row of kept.filter((each) => twin[borrower[each]] !== borrower[other[each]]))
+    for (const b of [borrower[row], borrower[other[row]]]) if (twin[b] >= 0) [twin[twin[b]], twin[b]] = [-1, -1];
   const same =
     first.degrees === second.degrees &&
     first.custom?.conditionalPd === second.custom?.conditionalPd &&
