@@ -1,6 +1,6 @@
 import * as obligor from "obligor";
 import { range } from "../../docs/examples/books.js";
-import { earlierLibrary, checkAgreement, digits, printTable } from "../measure.js";
+import { checkAgreement, digits, earlierLibrary, printTable, processorSeconds } from "../measure.js";
 import { indexWorkload } from "../workloads.js";
 
 /** Four dealers, each with one netting set of an index tranche and 25 CDS. */
@@ -22,10 +22,10 @@ function deskBook() {
 
 /** The processor time of a second run, once a first has compiled the code. The first may size the second. */
 function secondRun(run, paths, resize = () => paths) {
-  const [wanted, started] = [resize(run(paths, 1)), process.cpuUsage()];
-  const result = run(wanted, 2);
-  const { user, system } = process.cpuUsage(started);
-  return { result, seconds: (user + system) / 1e6 };
+  const wanted = resize(run(paths, 1));
+  let result;
+  const seconds = processorSeconds(() => (result = run(wanted, 2)));
+  return { result, seconds };
 }
 
 export async function desk() {

@@ -63,7 +63,7 @@ export function alignedWith(first: FactorModel, second: FactorModel, pairs: Pair
     first.custom ||
     second.custom ||
     (known === 1 && own === 1 && pairs[0].length === 0) ||
-    (sameLoadings([first, second], pairs) && known === own && (known === 1 || known > MAX_FACTORS))
+    (known === own && (known === 1 || known > MAX_FACTORS) && sameLoadings([first, second], pairs))
   )
     return second;
   if (Math.max(known, own) > MAX_FACTORS)

@@ -1,5 +1,5 @@
 import type { Proposal } from "../../../engine/tilting/proposal.js";
-import { commonProposal } from "../../../engine/tilting/search/commonProposal.js";
+import { commonProposal, halfTwisted } from "../../../engine/tilting/search/commonProposal.js";
 import { pathWorkOf } from "../../../engine/tilting/search/tuning.js";
 import { twistBookOf } from "../../../engine/tilting/twistBook.js";
 import { simulate } from "../../../foundation/blocks/runner.js";
@@ -171,7 +171,7 @@ export const changeSimulation: Simulation<ExplainChangeOptions, Plan, ChangeBloc
   tune(draft) {
     const [{ key, paths, level, books }, dates] = [draft, twoDates(draft.books)];
     const book = drawnBook(dates);
-    const proposal = { ...commonProposal(book, partsToSample(dates, book), level, draft), untwistedShare: 0.5 };
+    const proposal = halfTwisted(commonProposal(book, partsToSample(dates, book), level, draft));
     const pilot = new ChangeReader(dates, book, proposal, PILOT_PATHS);
     const uncontrolled = booksBetween(dates.changed).map(() => Infinity);
     const thresholds = valuesAtRisk(pilot.drawBlock(streamOf([...key, -2], 0), 0, PILOT_PATHS, uncontrolled), level);

@@ -1,6 +1,6 @@
 import type { ModelledBook } from "../../../engine/book/modelledBook.js";
 import type { Proposal } from "../../../engine/tilting/proposal.js";
-import { commonProposal, partOf } from "../../../engine/tilting/search/commonProposal.js";
+import { commonProposal, halfTwisted, partOf } from "../../../engine/tilting/search/commonProposal.js";
 import { pathWorkOf } from "../../../engine/tilting/search/tuning.js";
 import { twistBookOf } from "../../../engine/tilting/twistBook.js";
 import { simulate } from "../../../foundation/blocks/runner.js";
@@ -166,8 +166,7 @@ function tune(draft: Draft): Plan {
     level,
     draft,
   );
-  // The twist aims at one of those tails, and would hide the others.
-  const proposal = large.length > 0 ? { ...common, untwistedShare: 0.5 } : common;
+  const proposal = large.length > 0 ? halfTwisted(common) : common;
   return {
     key,
     paths,

@@ -66,3 +66,8 @@ export function commonProposal(whole: ModelledBook, parts: readonly BookPart[], 
     twisted: [...twisted].filter((cohort) => cohort >= 0),
   };
 }
+
+/** For books whose tails are unlike: the twist aims at one of them, and on every path it would hide the others. */
+export function halfTwisted(proposal: Proposal): Proposal {
+  return { ...proposal, untwistedShare: 0.5 };
+}

@@ -7,10 +7,8 @@ import { logNormalCdf, normalCdf, normalDensity } from "./normal.js";
 /** Beyond this many standard deviations the CDF is within 1e-17 of 0 or 1. */
 const REACH = 8.5;
 /** Neighbouring entries then differ by about 1% at PDs of 1%, so the real CDF is needed for 1 draw in 100. */
-export const PER_UNIT = 256;
-export const LAST_CELL = 2 * REACH * PER_UNIT + 1;
-/** The cell of a score of 0. */
-export const MIDDLE_CELL = REACH * PER_UNIT + 1;
+const PER_UNIT = 256;
+const LAST_CELL = 2 * REACH * PER_UNIT + 1;
 
 /** -log(1 - p) for the PD p of a score: a unit exponential falls below it with probability p. */
 export function hazardOf(score: number): number {
