@@ -7,7 +7,8 @@ export const ENUMERATED = 2e-5;
 
 /** VaR moves in jumps, so any miss looks gross. It is not, if the tail's probability at the true one is close to the level's. */
 function isNearStep(losses, level, found, [least, most], slack) {
-  const { value, standardError } = tailProbability(losses, found > most ? most + slack : least - slack);
+  const beside = found > most ? most + slack : least - Math.max(slack, 1e-9 * Math.abs(least));
+  const { value, standardError } = tailProbability(losses, beside);
   return Math.abs(value - (1 - level)) <= 6 * standardError;
 }
 

@@ -36,7 +36,7 @@ export function awkwardRatedBook(study) {
   return { level, positions, matrix: [...matrix, [0, 0, 0, 1]], dependence: awkwardDependence(study, size, ANY_FORM) };
 }
 
-function outcomesOf({ positions, matrix, dependence }) {
+export function outcomesOf({ positions, matrix, dependence }) {
   // The chances of ending in default, in C or worse, and in B or worse.
   const worse = positions.map(({ grade }) => {
     const row = matrix[GRADES.indexOf(grade)];

@@ -116,6 +116,9 @@ function exactResult(plan: Plan & ExactSumsPlan, { sums, idle }: Part): RiskSens
   });
 }
 
+/** On a path of the tail, a conditional PD moves about this many times as far as the PD does. */
+const PD_UPLIFT = 10;
+
 /** The plan's groupings are the user's, then those weighted for exposure, and then those weighted for LGD. */
 function simulatedResult(plan: Plan & ContributionsPlan, { sums: totals, idle }: Part): RiskSensitivities {
   const { level, labels, rowInputs: inputs, tail, facts, notes = [] } = plan;
@@ -134,14 +137,18 @@ function simulatedResult(plan: Plan & ContributionsPlan, { sums: totals, idle }:
     return (place) => {
       if (place < size && per[place] > 0) return rescale(parts[place][0], per[place]);
       const weighted = place + copy * (parts.length - size);
-      const own = place < size ? 0 : sums.losses(weighted, { typical: 0, edgeVariance: 0, unmet: 0 })[0].standardError;
+      const own = place < size ? 0 : sums.losses(weighted, { typical: 0, unmet: 0 })[0].standardError;
       return estimate(values[place] + more[place], own + errors[place]);
     };
   };
   const [ead, lgd] = [linear("ead", 1), linear("lgd", 2)];
   const slopeOf: FoundSlopes["slopeOf"] = (place, input) => {
     if (input === "ead" || input === "lgd") return (input === "ead" ? ead : lgd)(place);
-    const slope = sums.slope(place, input === "pd" ? PD_FIGURE : CORRELATION_FIGURE);
+    const typical = facts.typical[place] ?? 0;
+    const slope =
+      input === "pd"
+        ? sums.slope(place, PD_FIGURE, PD_UPLIFT * typical)
+        : sums.slope(place, CORRELATION_FIGURE, typical);
     return bounded(slope, input === "pd" ? 0 : -Infinity, Infinity);
   };
   return sensitivitiesResult({

@@ -71,9 +71,8 @@ export function attributionMerger<Result>(
 /** For each row and group, its parts of ES and of VaR. Those of the rows are kept inside what each can lose. */
 export function simulatedParts({ labels, facts, unmet }: ContributionsPlan, sums: Attributed): [Estimate, Estimate][] {
   const size = labels.ids.length;
-  const edgeVariance = facts.typical.map((typical, i) => Math.max(0, sums.atEdge(i) * (typical - sums.atEdge(i))));
-  const [sure, least, most, variances, missed] = [facts.sure, facts.least, facts.most, edgeVariance, unmet].map(
-    (list) => withGroups(labels, list),
+  const [sure, least, most, missed] = [facts.sure, facts.least, facts.most, unmet].map((list) =>
+    withGroups(labels, list),
   );
   const typical = withGroups(labels, facts.typical).fill(0, size);
   labels.groupings.reduce((first, { count, place }) => {
@@ -81,7 +80,7 @@ export function simulatedParts({ labels, facts, unmet }: ContributionsPlan, sums
     return first + count;
   }, size);
   const found = Array.from(typical, (loss, place) =>
-    loss > 0 ? sums.losses(place, { typical: loss, edgeVariance: variances[place], unmet: missed[place] }) : undefined,
+    loss > 0 ? sums.losses(place, { typical: loss, unmet: missed[place] }) : undefined,
   );
   const values = [0, 1].map((k) =>
     withGroups(

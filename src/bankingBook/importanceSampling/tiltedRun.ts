@@ -1,8 +1,9 @@
 import type { ReplayKey } from "../../engine/attribution/replay.js";
+import { singleLossesOf } from "../../engine/book/largeLosses.js";
 import type { ModelledBook } from "../../engine/book/modelledBook.js";
 import { type LossBlock, lossBlocks } from "../../engine/paths/parts.js";
 import { withRareGains } from "../../engine/sampler/rareGains.js";
-import type { Proposal } from "../../engine/tilting/proposal.js";
+import { missableUnder, type Proposal } from "../../engine/tilting/proposal.js";
 import { findProposal, pathWorkOf, type Settings } from "../../engine/tilting/search/tuning.js";
 import { twistBookOf } from "../../engine/tilting/twistBook.js";
 import { WeightedPaths } from "../../engine/tilting/weightedPaths.js";
@@ -59,7 +60,18 @@ export function tiltedMerger(run: TiltedRun, replayKey: ReplayKey): Merger<LossB
     },
     finish() {
       const replay = { ...replayKey, proposal };
-      const result = { kind: "weighted", losses, logWeights, strata: proposal.strata, ...range, replay } as const;
+      const singleLosses = proposal.smooth
+        ? []
+        : singleLossesOf(run.largeLosses, missableUnder(proposal, run.book, paths));
+      const result = {
+        kind: "weighted",
+        losses,
+        logWeights,
+        strata: proposal.strata,
+        ...range,
+        singleLosses,
+        replay,
+      } as const;
       const diagnostics = diagnose(result, run);
       const warnings = withRareGains(
         warningsOf(result, diagnostics, run),

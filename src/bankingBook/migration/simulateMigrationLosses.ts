@@ -1,10 +1,11 @@
 import type { ReplayKey } from "../../engine/attribution/replay.js";
+import { largeLossesOf, MOST_LARGE_LOSSES } from "../../engine/book/largeLosses.js";
 import type { RatedBook, RatedHoldings } from "../../engine/book/modelledBook.js";
 import { ratedBook, steppedBook } from "../../engine/book/ratedBook.js";
 import { migrationModel } from "../../engine/models/migrationModel.js";
 import { type LossBlock, lossBlocks } from "../../engine/paths/parts.js";
 import { plainLosses } from "../../engine/paths/plainPaths.js";
-import { type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
+import { rareLossesOf } from "../../engine/sampler/rareLosses.js";
 import { settingsFor } from "../../engine/tilting/search/tuning.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import {
@@ -17,6 +18,7 @@ import {
   startRun,
 } from "../../foundation/blocks/simulation.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
+import { largestFirst } from "../../foundation/numerics/sorting/largestFirst.js";
 import { sum, tabulate } from "../../foundation/numerics/vectors.js";
 import { labelOf } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
@@ -28,7 +30,7 @@ import type { SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import type { ImportanceSampledLosses } from "../importanceSampling/diagnostics.js";
 import { checkTarget, type ImportanceTarget } from "../importanceSampling/options.js";
 import { tiltedBlocks, tiltedMerger, type TiltedRun, tiltedRun } from "../importanceSampling/tiltedRun.js";
-import { type LossRange, plainMerger } from "../portfolio/plainRun.js";
+import { type LossRange, type LossRun, plainMerger } from "../portfolio/plainRun.js";
 import { checkPositions, lossRange, type MigrationBookOptions } from "./positions.js";
 
 /** The options of {@link simulateMigrationLosses}. */
@@ -50,12 +52,9 @@ type Draft = Run & {
   readonly notes: string[];
 };
 
-type Plan = Run & {
+type Plan = LossRun & {
   readonly rated: RatedBook;
-  readonly range: LossRange;
-  readonly rareLosses: RareLoss[];
   readonly migration: string;
-  readonly notes: string[];
   /** If it is importance sampled. */
   readonly tilted?: TiltedRun;
 };
@@ -69,6 +68,14 @@ function rangeOf(holdings: RatedHoldings): LossRange {
   const ranges = Array.from(holdings.grade, (_, row) => lossRange(holdings, row));
   const [minimumLoss, maximumLoss] = [0, 1].map((end) => sum(ranges.map((range) => range[end])));
   return { minimumLoss, maximumLoss, baseLoss: 0 };
+}
+
+/** The positions whose values can move most. */
+function largestPositions(holdings: RatedHoldings): Int32Array {
+  const spans = tabulate(holdings.grade.length, (row) =>
+    lossRange(holdings, row).reduce((least, most) => most - least),
+  );
+  return largestFirst(spans, spans).subarray(0, MOST_LARGE_LOSSES);
 }
 
 type Losses = SampledLosses | ImportanceSampledLosses;
@@ -106,6 +113,8 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
         }),
     };
     const moves = model.custom ? 4 * size : grade.reduce((total, k) => total + 1.05 - matrix[k][k], 0);
+    // Plain paths have no other use for steps.
+    const book = steppedBook(rated, target ? undefined : largestPositions(holdings));
     const plan = {
       key,
       paths,
@@ -113,11 +122,12 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
       rated,
       range: rangeOf(holdings),
       rareLosses: rareLossesOf(defaults, paths, (row) => labelOf("positions", row, ids[row])),
+      largeLosses: largeLossesOf(book),
       migration: migrationHash(holdings, copula),
       notes,
     };
     if (!target) return plan;
-    const tilted = tiltedRun({ ...plan, book: steppedBook(rated) }, { ...settingsFor(paths), ...target });
+    const tilted = tiltedRun({ ...plan, book }, { ...settingsFor(paths), ...target });
     return { ...plan, blockSize: tilted.blockSize, tilted };
   },
 

@@ -1,4 +1,5 @@
 import type { ReplayKey } from "../../engine/attribution/replay.js";
+import { largeLossesOf } from "../../engine/book/largeLosses.js";
 import type { ModelledBook } from "../../engine/book/modelledBook.js";
 import { rareLossesOf } from "../../engine/sampler/rareLosses.js";
 import { type Run, type SimulationOptions, startRun } from "../../foundation/blocks/simulation.js";
@@ -72,6 +73,7 @@ export function bookRun(draft: BookDraft): BookRun {
       paths,
       label,
     ),
+    largeLosses: largeLossesOf(book),
     notes,
     wrongWay,
     protection,

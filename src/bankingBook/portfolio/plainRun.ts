@@ -1,3 +1,4 @@
+import { type LargeLoss, singleLossesOf } from "../../engine/book/largeLosses.js";
 import type { LossBlock } from "../../engine/paths/parts.js";
 import { withRareGains } from "../../engine/sampler/rareGains.js";
 import { blindSpots, type RareLoss } from "../../engine/sampler/rareLosses.js";
@@ -16,6 +17,7 @@ export interface LossRange {
 export interface LossRun extends Run {
   readonly range: LossRange;
   readonly rareLosses: readonly RareLoss[];
+  readonly largeLosses: readonly LargeLoss[];
   /** On the input. */
   readonly notes: readonly string[];
 }
@@ -37,6 +39,7 @@ export function plainMerger(run: LossRun, sure: number, replay: object): Merger<
         kind: "sampled",
         losses,
         ...run.range,
+        singleLosses: singleLossesOf(run.largeLosses),
         ...withInputNotes(
           run,
           withRareGains(blindSpots(losses, run.rareLosses, sure), { losses, ...run.range }, run.rareLosses),

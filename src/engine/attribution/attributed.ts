@@ -1,5 +1,6 @@
 import { sum, tabulate } from "../../foundation/numerics/vectors.js";
 import { type Estimate, Z95 } from "../../parts/lossMetrics/estimate.js";
+import { allowingUnmet } from "../../parts/lossMetrics/oneMoreDefault.js";
 import { completeBatches } from "./attributionReader.js";
 import { BOOK_SUMS, LOSS_FIGURE, SUMS } from "./batchSums.js";
 import type { ReplayPlan } from "./replay.js";
@@ -11,9 +12,8 @@ type Sums<Names extends readonly string[]> = Record<Names[number], number>;
 
 /** What is known of a place beside its paths. */
 export interface PlaceSize {
-  /** The loss of one more default in it, and the variance of its loss at the tail's edge. */
+  /** The loss of one more default in it. */
   readonly typical: number;
-  readonly edgeVariance: number;
   /** What losses too rare for the run may add to its part of ES. */
   readonly unmet: number;
 }
@@ -59,8 +59,8 @@ export class Attributed {
 
   private sumsOf(place: number, figure = LOSS_FIGURE): Sums<typeof SUMS> {
     const at = (place * this.plan.figures + figure) * SUMS.length;
-    const [h, k, side, edge, hBatched, hh, hI, hD, kk, kK, kG] = this.totals.subarray(at, at + SUMS.length);
-    return { h, k, side, edge, hBatched, hh, hI, hD, kk, kK, kG };
+    const [h, k, side, curvature, hBatched, hh, hI, hD, kk, kK, kG] = this.totals.subarray(at, at + SUMS.length);
+    return { h, k, side, curvature, hBatched, hh, hI, hD, kk, kK, kG };
   }
 
   /** A figure that few paths bear on may have missed some, so its error allows for one more. */
@@ -85,15 +85,10 @@ export class Attributed {
     return { value, standardError, interval: [value - half - under, value + half + over] };
   }
 
-  /** A place's mean loss at the tail's edge. */
-  atEdge(place: number): number {
-    return this.sumsOf(place).edge;
-  }
-
   /** A place's parts of ES and of VaR, as bare data. The gap to each total is shared out by size, so that the rows add up. */
-  losses(place: number, { typical, edgeVariance, unmet }: PlaceSize): [Estimate, Estimate] {
+  losses(place: number, { typical, unmet }: PlaceSize): [Estimate, Estimate] {
     const [{ tail }, sums, { DD, KK, KG, GG, D }] = [this.plan, this.sumsOf(place), this.book];
-    const { h, k, side, hh, kk, kK, kG } = sums;
+    const { h, k, side, curvature, hh, kk, kK, kG } = sums;
     const [s, r] = [Math.abs(h) / (this.size[0] || 1), Math.abs(k) / (this.size[1] || 1)];
     const v = k + r * this.gap[1];
     // A gap that the paths' own noise does not explain is a part of the tail that the total has missed.
@@ -101,23 +96,26 @@ export class Attributed {
       0,
       this.gap[0] ** 2 - 4 * this.inflation * (DD - (this.plan.batchSize > 1 ? (D * D) / this.batches : 0)),
     );
-    // Where the edge can only move between two lumps, a row's figures in the two are known, and need no bound.
-    const twoLumps = tail.ends !== undefined && 1 / tail.ends[0] + 1 / tail.ends[1] > 1 - 1e-9;
-    const ofTail =
-      this.tailVariance(sums, v, s) + s * s * missed + tail.lumpiness * (twoLumps ? (side * side) / 4 : edgeVariance);
+    const ofTail = this.tailVariance(sums, v, s) + s * s * missed;
+    // A row that is lost on nearly every path of the tail may have been spared on one that the run missed.
+    const thin = this.isThin(h, hh) || Math.abs(typical - Math.abs(h)) < FEWEST_PATHS * typical * tail.tailSquares;
     // The same for a mean over the window: k - c K - r G.
     const [c, stretch] = [k - r * this.sum[1], this.signed || this.size[1] === 0 ? 1 : 1 + this.gap[1] / this.size[1]];
     const squares = this.inflation * (kk + c * c * KK + r * r * GG - 2 * (c * kK + r * kG - c * r * KG));
     const ofWindow = stretch * stretch * tail.clustering * squares + (r && (r * tail.valueAtRisk.standardError) ** 2);
     const fewInWindow = tail.windowSquares * FEWEST_PATHS > 1 + 1e-9 || tail.valueAtRisk.standardError === Infinity;
     return [
-      this.figure(
-        h + s * this.gap[0],
-        ofTail,
-        this.isThin(h, hh) ? typical * tail.tailSquares : 0,
-        tail.expectedShortfall.standardError === Infinity,
-        0,
-        unmet,
+      allowingUnmet(
+        this.figure(
+          h + s * this.gap[0],
+          ofTail,
+          thin ? typical * tail.tailSquares : 0,
+          tail.expectedShortfall.standardError === Infinity,
+          0,
+          unmet,
+        ),
+        Math.hypot(curvature, tail.unmet.share * Math.max(0, h)),
+        Math.hypot(curvature, tail.unmet.share * Math.min(0, h), s * tail.unmet.shortfall),
       ),
       this.figure(
         v,
@@ -130,8 +128,8 @@ export class Attributed {
     ];
   }
 
-  /** The slope of ES in a place's PD or correlation, as bare data. */
-  slope(place: number, figure: number): Estimate {
+  /** The slope of ES in a place's PD or correlation. `typical` is the size of its slope on one more path. */
+  slope(place: number, figure: number, typical: number): Estimate {
     const [{ tail }, sums] = [this.plan, this.sumsOf(place, figure)];
     // Where losses come in lumps, the slope jumps as VaR goes from one to the next.
     const [low, high] = tail.valueAtRisk.interval;
@@ -139,15 +137,17 @@ export class Attributed {
     const jump = (sums.k * Math.max(unsure * tail.windowMass, tail.tieMass)) / tail.tailMass / 2;
     const variance = this.tailVariance(sums, tail.lumps ? 0 : sums.k, 0) + jump * jump;
     // A figure that rests on a few paths is skewed, and more often too low than too high.
-    const over = this.isThin(sums.h, sums.hh) ? Z95 * Math.sqrt(variance) : 0;
-    return this.figure(
+    const thin = this.isThin(sums.h, sums.hh);
+    const over = thin ? Z95 * Math.sqrt(variance) : 0;
+    const found = this.figure(
       sums.h,
       variance,
-      0,
+      thin ? typical * tail.tailSquares : 0,
       tail.expectedShortfall.standardError === Infinity,
       sums.h < 0 ? over : 0,
       sums.h < 0 ? 0 : over,
     );
+    return allowingUnmet(found, Math.abs(sums.curvature), Math.abs(sums.curvature));
   }
 }
 

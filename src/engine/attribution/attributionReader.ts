@@ -7,7 +7,7 @@ import { BatchSums, type SumsLayout } from "./batchSums.js";
 import { EdgeRows } from "./edgeRows.js";
 import { OwnDefault, PdSlopes, reachOfBorrowers } from "./ownDefault.js";
 import { LARGEST_TERM, roundedReach, SmallRows } from "./smallRows.js";
-import { atEdge, distanceToEdge, inTail, inWindow, type Tail } from "./tailPaths.js";
+import { curvatureOf, distanceToEdge, inTail, inWindow, type Tail } from "./tailPaths.js";
 
 /** What a reader of contributions must know. */
 export interface Attribution extends SumsLayout {
@@ -97,8 +97,8 @@ export class AttributionReader implements Reader<Float64Array> {
     const near = inWindow(tail, loss) ? own.windowWeight : 0;
     const distance = distanceToEdge(tail, loss);
     this.sums.addPath(loss, inside, near);
-    if (loss >= tail.from)
-      this.small?.add(source.state, distance, inside, near, near && tail.edge ? near * atEdge(tail.edge, loss) : 0);
+    if (loss >= tail.lowest)
+      this.small?.add(source.state, distance, inside, near, own.tailWeight * curvatureOf(tail, loss));
     if (!this.readsAll && !(sometimes.length > 0 && reach[sometimes[0]] >= distance) && !this.edge?.reaches(distance))
       return;
 
@@ -106,12 +106,12 @@ export class AttributionReader implements Reader<Float64Array> {
     for (let k = 0; k < count; k++) lost[borrowerOf(book.model, rows[k])] += losses[k];
     for (let k = 0; k < count && own.drawn.length > 0; k++) own.drawn[rows[k]] = losses[k];
     this.edge?.add(source.state, loss, distance, lost, own.tailWeight, own.windowWeight, this.draws);
-    for (let k = 0; k < always.length && loss + reach[always[k]] >= tail.from; k++) this.integrate(always[k], loss);
+    for (let k = 0; k < always.length && loss + reach[always[k]] >= tail.lowest; k++) this.integrate(always[k], loss);
     for (let k = 0; k < sometimes.length && reach[sometimes[k]] >= distance; k++) this.integrate(sometimes[k], loss);
-    for (let k = 0; k < count && loss >= tail.from && this.readsAll; k++) {
+    for (let k = 0; k < count && loss >= tail.lowest && this.readsAll; k++) {
       const b = borrowerOf(book.model, rows[k]);
       // A random exposure can bring a path into the tail from beyond its usual reach.
-      if (this.observed[b] || this.restOf(b, loss) + reach[b] < tail.from) own.addObserved(rows[k], losses[k], loss);
+      if (this.observed[b] || this.restOf(b, loss) + reach[b] < tail.lowest) own.addObserved(rows[k], losses[k], loss);
     }
     for (let k = 0; k < count; k++) lost[borrowerOf(book.model, rows[k])] = 0;
     for (let k = 0; k < count && own.drawn.length > 0; k++) own.drawn[rows[k]] = NaN;
@@ -132,7 +132,7 @@ export class AttributionReader implements Reader<Float64Array> {
 
   private integrate(borrower: number, loss: number): void {
     const rest = this.restOf(borrower, loss);
-    if (rest + this.reach[borrower] >= this.plan.tail.from) this.own.addBorrower(borrower, rest, this.draws);
+    if (rest + this.reach[borrower] >= this.plan.tail.lowest) this.own.addBorrower(borrower, rest, this.draws);
   }
 
   private endBatch(next: number): void {

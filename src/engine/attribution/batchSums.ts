@@ -15,9 +15,9 @@ export const CORRELATION_FIGURE = 2;
 /**
  * The sums that are kept of each figure. In a batch of paths, a place has the part h of the tail's mean and k of the
  * window's. I and K are the batch's shares of the tail and of the window. G is the sum of k over the book's losses, and D
- * that of h, less the paths' own losses. `side` and `edge` are the means of `sideOf` and `atEdge`.
+ * that of h, less the paths' own losses. `side` and `curvature` are its sums of `sideOf` and `curvatureOf`.
  */
-export const SUMS = ["h", "k", "side", "edge", "hBatched", "hh", "hI", "hD", "kk", "kK", "kG"] as const;
+export const SUMS = ["h", "k", "side", "curvature", "hBatched", "hh", "hI", "hD", "kk", "kK", "kG"] as const;
 /** Those of the whole book, which come last. */
 export const BOOK_SUMS = ["I", "D", "II", "ID", "DD", "KK", "KG", "GG"] as const;
 
@@ -35,7 +35,7 @@ export function sumsLength({ size, figures, groupings }: SumsLayout): number {
 /** Adds up what paths give each place. Errors come from the spread between batches of paths, which are independent. */
 export class BatchSums {
   private sums: Float64Array;
-  /** Of the batch in hand, by place and figure: h, k, side and edge. Then which of those have any. */
+  /** Of the batch in hand, by place and figure: h, k, side and curvature. Then which of those have any. */
   private readonly batch: Float64Array;
   private readonly marked: Uint8Array;
   private readonly touched: Int32Array;
@@ -61,14 +61,14 @@ export class BatchSums {
     this.window += window;
   }
 
-  add(place: number, figure: number, tail: number, window: number, side = 0, edge = 0): void {
+  add(place: number, figure: number, tail: number, window: number, side = 0, curvature = 0): void {
     const { batch } = this;
     const entry = place * this.layout.figures + figure;
     if (this.marked[entry] === 0) this.marked[(this.touched[this.count++] = entry)] = 1;
     batch[4 * entry] += tail;
     batch[4 * entry + 1] += window;
     batch[4 * entry + 2] += side;
-    batch[4 * entry + 3] += edge;
+    batch[4 * entry + 3] += curvature;
   }
 
   private addGroups(): void {

@@ -9,7 +9,7 @@ import { TiltedLoss } from "../../parts/severity/tilt.js";
 import type { ModelledBook } from "../book/modelledBook.js";
 import { type BatchSums, LOSS_FIGURE } from "./batchSums.js";
 import type { PdSlopes } from "./ownDefault.js";
-import { atEdge, inTail, sideOf, type Tail } from "./tailPaths.js";
+import { curvatureOf, inTail, sideOf, type Tail } from "./tailPaths.js";
 
 /** What is summed for each row: four figures of its loss, and four of its density. */
 const TOTALS = 8;
@@ -92,7 +92,7 @@ export class EdgeRows {
     draws: Draws,
   ): void {
     const { terms, totals, directions, borrowers, lawOf, tail, slopes } = this;
-    const { from, to, above } = tail;
+    const { from, to, above, lowest, highest } = tail;
     const cdf = quickNormalCdf();
     let direction = -1;
     let systematic = 0;
@@ -102,19 +102,19 @@ export class EdgeRows {
       const rest = loss - own;
       // Beyond the window the size of a loss changes nothing, so its mean will do.
       const amount =
-        lawOf[k] < 0 || rest > to ? terms[6 * k + 5] : own || terms[6 * k + 4] * this.drawLgd(lawOf[k], draws);
+        lawOf[k] < 0 || rest > highest ? terms[6 * k + 5] : own || terms[6 * k + 4] * this.drawLgd(lawOf[k], draws);
       const total = rest + amount;
-      if (total < from) continue;
+      if (total < lowest) continue;
       if (direction !== directions[k])
         systematic = rowDot(this.book.model.directions, (direction = directions[k]), drivers);
       const score = (terms[6 * k + 1] * scale - terms[6 * k + 2] * systematic) * terms[6 * k + 3];
       const mean = amount * cdf.at(score);
       const at = TOTALS * k;
       totals[at] += mean * tailWeight * inTail(tail, total);
-      if (total <= to) {
+      if (total <= highest) totals[at + 3] += mean * tailWeight * curvatureOf(tail, total);
+      if (total >= from && total <= to) {
         totals[at + 1] += mean * windowWeight;
         if (tail.ends) totals[at + 2] += mean * windowWeight * sideOf(tail, total);
-        if (tail.edge) totals[at + 3] += mean * windowWeight * atEdge(tail.edge, total);
       }
       if (!slopes) continue;
       const density = normalDensity(score);

@@ -9,7 +9,7 @@ import { TiltedLoss } from "../../parts/severity/tilt.js";
 import { chanceGiven, greatestLoss, lgdStress, type ModelledBook } from "../book/modelledBook.js";
 import type { PathSource } from "../paths/parts.js";
 import { type BatchSums, CORRELATION_FIGURE, LOSS_FIGURE, PD_FIGURE } from "./batchSums.js";
-import { atEdge, inTail, inWindow, sideOf, type Tail } from "./tailPaths.js";
+import { curvatureOf, inTail, inWindow, sideOf, type Tail } from "./tailPaths.js";
 
 /** For each borrower, how far its own default can move the book's loss. For a random exposure it seldom moves it further. */
 export function reachOfBorrowers(book: ModelledBook): Float64Array {
@@ -98,14 +98,14 @@ export class OwnDefault {
   addObserved(row: number, amount: number, loss: number): void {
     const { tail } = this;
     const near = inWindow(tail, loss) ? amount * this.windowWeight : 0;
-    const edge = near && tail.edge ? near * atEdge(tail.edge, loss) : 0;
+
     this.sums.add(
       this.book.rows[row],
       LOSS_FIGURE,
       amount * this.tailWeight * inTail(tail, loss),
       near,
       near * sideOf(tail, loss),
-      edge,
+      amount * this.tailWeight * curvatureOf(tail, loss),
     );
   }
 
@@ -119,7 +119,7 @@ export class OwnDefault {
       const row = members[at];
       const stress = lgdStress(book, row, source.state);
       // Beyond the window the size of a loss changes nothing, so its mean will do.
-      const parts = random.length > 0 && (rest <= tail.to || book.opposite) ? random[row] : null;
+      const parts = random.length > 0 && (rest <= tail.highest || book.opposite) ? random[row] : null;
       // A loss that the path drew may have been tilted to where a fresh one would hardly ever reach.
       if (parts && !Number.isNaN(this.drawn[row])) amounts[at] = this.drawn[row];
       else {
@@ -130,21 +130,22 @@ export class OwnDefault {
       }
       totals[at] = total += amounts[at];
     }
-    if (this.slopes) this.addSlopes(borrower, rest, this.slopes);
+    const factor = source.marginalFactor([borrower]);
+    if (this.slopes) this.addSlopes(borrower, rest, this.slopes, factor);
     let deeper = 0;
     let inside = 0;
     let near = 0;
     let side = 0;
-    let edge = 0;
+    let curvature = 0;
     for (let at = start[borrower + 1] - 1; at >= start[borrower]; at--) {
       total = totals[at];
-      const chance = source.expectedDefault(members[at]) - deeper;
+      const chance = factor * chanceGiven(book, members[at], source.state) - deeper;
       deeper += chance;
       inside += chance * inTail(tail, total);
+      curvature += chance * curvatureOf(tail, total);
       if (inWindow(tail, total)) {
         near += chance;
         side += chance * sideOf(tail, total);
-        if (tail.edge) edge += chance * atEdge(tail.edge, total);
       }
       const scale = amounts[at] * windowWeight;
       this.sums.add(
@@ -153,13 +154,13 @@ export class OwnDefault {
         amounts[at] * tailWeight * inside,
         scale * near,
         scale * side,
-        scale * edge,
+        amounts[at] * tailWeight * curvature,
       );
     }
   }
 
   /** A rise in a row's conditional PD adds the excess over VaR that its default brings. Rows of one PD share that by their size. */
-  private addSlopes(borrower: number, rest: number, { perPd, perScore, perScale }: PdSlopes): void {
+  private addSlopes(borrower: number, rest: number, { perPd, perScore, perScale }: PdSlopes, factor: number): void {
     const { book, source, tail, amounts, sums } = this;
     const [{ start, members }, { state }] = [this.borrowers, source];
     for (let first = start[borrower], end = first, before = rest; first < start[borrower + 1]; first = end) {
@@ -169,18 +170,27 @@ export class OwnDefault {
         after += amounts[end++];
       const beyond = Math.max(0, after - Math.max(before, tail.above));
       const within = Math.max(0, Math.min(after, tail.to) - Math.max(before, tail.from));
+      let curvature = 0;
+      for (const { above, weight } of tail.nearby) curvature += weight * Math.max(0, after - Math.max(before, above));
       const score = scoreGiven(book.model, lead, book.threshold[lead], state);
-      const steadying = source.expectedDefault(lead) / chanceGiven(book, lead, state) || 0;
-      const density = (steadying * normalDensity(score)) / (after - before);
-      for (let at = first; at < end && density > 0 && density < Infinity && beyond + within > 0; at++) {
+      const density = (factor * normalDensity(score)) / (after - before);
+      for (let at = first; at < end && density > 0 && density < Infinity && after > tail.lowest; at++) {
         const row = members[at];
-        const [inside, near] = [
+        const [inside, near, bend] = [
           amounts[at] * density * beyond * this.tailWeight,
           amounts[at] * density * within * this.windowWeight,
+          amounts[at] * density * curvature * this.tailWeight,
         ];
         const [byPd, byCorrelation] = [perPd[row] * state.scale, perScore[row] * score - perScale[row] * state.scale];
-        sums.add(book.rows[row], PD_FIGURE, inside * byPd, near * byPd);
-        sums.add(book.rows[row], CORRELATION_FIGURE, inside * byCorrelation, near * byCorrelation);
+        sums.add(book.rows[row], PD_FIGURE, inside * byPd, near * byPd, 0, bend * byPd);
+        sums.add(
+          book.rows[row],
+          CORRELATION_FIGURE,
+          inside * byCorrelation,
+          near * byCorrelation,
+          0,
+          bend * byCorrelation,
+        );
       }
       before = after;
     }

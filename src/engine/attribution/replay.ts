@@ -51,7 +51,7 @@ export function planReplay(
     proposal?.smooth ?? false,
     proposal?.strata ?? 1,
   ];
-  const least = tail.from - (observed ? 0 : Math.max(0, extent(reachOfBorrowers(book))[1]));
+  const least = tail.lowest - (observed ? 0 : Math.max(0, extent(reachOfBorrowers(book))[1]));
   const needed = new Int32Array(Math.ceil(paths / span));
   for (let i = 0; i < paths; i++)
     if (losses.losses[i] - book.sure >= least) needed[Math.floor(i / span)] = (i % span) + 1;

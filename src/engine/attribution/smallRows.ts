@@ -98,14 +98,14 @@ export class SmallRows {
   }
 
   /** Takes a path for the rows whose reach is below `distance`. */
-  add({ drivers, scale }: FactorState, distance: number, tail: number, window: number, edge: number): void {
+  add({ drivers, scale }: FactorState, distance: number, tail: number, window: number, curvature: number): void {
     const { kept, stride } = this;
     const at = this.count++ * stride;
     kept[at] = distance;
     kept[at + 1] = scale;
     kept[at + 2] = tail;
     kept[at + 3] = window;
-    kept[at + 4] = edge;
+    kept[at + 4] = curvature;
     for (let j = 5; j < stride; j++) kept[at + j] = drivers[j - 5];
     if (this.count === CAPACITY) this.sumPaths();
   }

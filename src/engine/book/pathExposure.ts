@@ -10,7 +10,11 @@ import { type Covers, type ExposureScenarios, lgdStress, type ModelledBook } fro
 import type { RowLosses } from "./rowLosses.js";
 
 /** The share of a row's loss that stays with us, given what each provider fails to pay of its cover. */
-function retainedShare({ byRow, provider, share }: Covers, row: number, unpaid: (provider: number) => number): number {
+export function retainedShare(
+  { byRow, provider, share }: Covers,
+  row: number,
+  unpaid: (provider: number) => number,
+): number {
   let retained = 1;
   for (let at = byRow.start[row]; at < byRow.start[row + 1]; at++)
     retained -= share[byRow.members[at]] * (1 - unpaid(provider[byRow.members[at]]));

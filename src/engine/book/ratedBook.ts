@@ -43,12 +43,12 @@ export function randomRecovery(
 }
 
 /** The book with a row for each step from one grade to the next, which is the form that tilting and attribution take. */
-export function steppedBook(book: RatedBook): ModelledBook {
+export function steppedBook(book: RatedBook, positions = indices(book.grade.length)): ModelledBook {
   const { matrix, grade, losses, recoveries, thresholds, usual, model } = book;
   const [width, tails, rowOf] = [matrix.length, matrix.map(tailsOf), new Int32Array(losses.length).fill(-1)];
   const steps: { position: number; up: boolean; pd: number; threshold: number; amount: number; lgd: Lgd }[] = [];
-  grade.forEach((g, position) => {
-    const [at, recovery] = [position * width, randomRecovery(book, position)];
+  positions.forEach((position) => {
+    const [g, at, recovery] = [grade[position], position * width, randomRecovery(book, position)];
     for (let k = 0; k < width - 1; k++) {
       const up = k < usual[g];
       const [pd, threshold] = up ? [tails[g][k][0], -thresholds[g][k]] : [tails[g][k][1], thresholds[g][k]];

@@ -46,8 +46,11 @@ export interface PathSource extends LossSource {
   readonly exposure?: PathExposure;
   /** Whether some paths are made for this borrower's default. */
   isForced(borrower: number): boolean;
-  /** A figure with the same weighted mean as a row's default, and less noise. As a rule it is the conditional PD. */
-  expectedDefault(row: number): number;
+  /**
+   * What the last path's weight is multiplied by when the outcomes of some borrowers are integrated out, so that it depends little on
+   * those that were drawn. Its mean is 1, given the factors and the other borrowers.
+   */
+  marginalFactor(borrowers: readonly number[]): number;
 }
 
 /** Keeps what a question needs of each path. */

@@ -1,6 +1,6 @@
 import type { Draws } from "../../foundation/random/draws.js";
 import { drawScale, type FactorState } from "../../parts/copula/factorModel.js";
-import { chanceGiven, type ModelledBook } from "../book/modelledBook.js";
+import type { ModelledBook } from "../book/modelledBook.js";
 import { type PathExposure, pathExposure } from "../book/pathExposure.js";
 import { RowLosses } from "../book/rowLosses.js";
 import { conditionalModel } from "../models/conditionalModel.js";
@@ -56,7 +56,7 @@ export class PlainPaths implements PathSource {
 
   private readonly model: ConditionalModel;
 
-  constructor(private readonly book: ModelledBook) {
+  constructor(book: ModelledBook) {
     const model = (this.model = conditionalModel(book));
     this.factors = new PlainFactors(model.batch, book.model.degrees);
     [this.state, this.list, this.exposure] = [this.factors.state, new RowLosses(book.pd.length), pathExposure(book)];
@@ -82,7 +82,7 @@ export class PlainPaths implements PathSource {
     return false;
   }
 
-  expectedDefault(row: number): number {
-    return chanceGiven(this.book, row, this.state);
+  marginalFactor(): number {
+    return 1;
   }
 }

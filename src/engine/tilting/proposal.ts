@@ -1,3 +1,6 @@
+import { UNSEEN } from "../../parts/lossMetrics/estimate.js";
+import type { ModelledBook } from "../book/modelledBook.js";
+
 /** A sum of a few drivers that has a variance of 1. */
 export type Axis = readonly { readonly driver: number; readonly weight: number }[];
 
@@ -42,4 +45,14 @@ export interface Proposal {
   readonly scenarioShift: number;
   /** The share of the shifted paths that is left untwisted, where they must also serve a book at which the twist is not aimed. */
   readonly untwistedShare?: number;
+}
+
+/** For a row: the most probability that outcomes in which it defaults can have, if none of so many paths met them. */
+export function missableUnder(
+  { plainShare, forcedDefaults }: Proposal,
+  { pd }: ModelledBook,
+  paths: number,
+): (row: number) => number {
+  const shares = new Map(forcedDefaults.map(({ row, share }) => [row, share]));
+  return (row) => UNSEEN / paths / (plainShare + (shares.get(row) ?? 0) / pd[row]);
 }

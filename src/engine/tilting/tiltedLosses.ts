@@ -22,6 +22,8 @@ export interface TiltedPath {
 export class TiltedLosses {
   /** The rows of the path so far. */
   readonly list: RowLosses;
+  /** What each forced default whose row has defaulted so far adds to the path's `forcedRatio`. */
+  readonly forcedRatios = new Map<ForcedDefault, number>();
   /** By row: its place among the forced defaults, or -1. It is empty if there are none. */
   private readonly forcedOf: Int32Array;
   private readonly laws = new Map<number, TiltedLoss>();
@@ -71,7 +73,11 @@ export class TiltedLosses {
       if (strength > 0) path.logTwistRatio += law.logRatio(strength);
       if (own) logRatio = law.logRatio(own.strength);
     }
-    if (own) path.forcedRatio += this.forcedDensity(own) * Math.exp(logRatio);
+    if (own) {
+      const ratio = this.forcedDensity(own) * Math.exp(logRatio);
+      path.forcedRatio += ratio;
+      this.forcedRatios.set(own, ratio);
+    }
     this.list.add(row, loss);
     return loss;
   }

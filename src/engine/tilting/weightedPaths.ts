@@ -16,6 +16,8 @@ import type { TwistBook } from "./twistBook.js";
  */
 const UNTWISTED_SHARE = 0.1;
 const NEARLY_SURE = 0.9;
+/** One over a smaller chance could overflow. */
+const IMPOSSIBLE = 1e-200;
 
 /**
  * Importance sampling: shifted factors, and then a tilted draw. A path's weight is that of the whole mixture, whichever
@@ -32,6 +34,7 @@ export class WeightedPaths implements PathSource {
   private readonly model: TiltedModel;
   private readonly tilted: TiltedLosses;
   private readonly path: TiltedPath;
+  /** By borrower: its forced defaults, with those of the one that it excludes. */
   private readonly forcedOf = new Map<number, ForcedDefault[]>();
   private readonly untwistedShare: number;
   /** The rows that defaulted on the last path, once they have been asked for. */
@@ -51,7 +54,8 @@ export class WeightedPaths implements PathSource {
     this.tilted = this.model.attach(this.path);
     for (const forced of proposal.forcedDefaults) {
       const borrower = borrowerOf(book.model, forced.row);
-      if (!this.forcedOf.get(borrower)?.push(forced)) this.forcedOf.set(borrower, [forced]);
+      for (const each of [borrower, book.opposite?.[borrower] ?? -1].filter((b) => b >= 0))
+        if (!this.forcedOf.get(each)?.push(forced)) this.forcedOf.set(each, [forced]);
     }
     const tiltsLosses = !proposal.fixed && this.model.twist.cohorts.spread.some((spread) => spread > 0);
     this.untwistedShare =
@@ -68,6 +72,7 @@ export class WeightedPaths implements PathSource {
       (kind === SHIFT || kind === AXIS_SHIFT) && (untwistedShare === 0 || draws.uniform() >= untwistedShare);
     path.logTwistRatio = path.forcedRatio = 0;
     this.defaulted = undefined;
+    if (this.tilted.forcedRatios.size > 0) this.tilted.forcedRatios.clear();
     let loss = this.model.drawLoss(draws, latent);
     if (exposure) {
       loss = exposure.apply(draws, this.state, this.losses(), path.twisting ? scenarioShift : 0);
@@ -92,21 +97,32 @@ export class WeightedPaths implements PathSource {
   }
 
   isForced(borrower: number): boolean {
-    return this.forcedOf.has(borrower) || this.forcedOf.has(this.twistBook.book.opposite?.[borrower] ?? -1);
+    return this.forcedOf.has(borrower);
   }
 
-  /** Where the factors are such that only the row's own forced defaults bring paths, what those drew takes the PD's place. */
-  expectedDefault(row: number): number {
-    const { factors, state } = this;
+  /** The mixture's density with the borrowers' outcomes as they were drawn, over its mean, as far as that is quick to find. */
+  marginalFactor(borrowers: readonly number[]): number {
+    const { factors, tilted, forcedOf } = this;
     const { book } = this.twistBook;
-    const chance = chanceGiven(book, row, state);
-    if (this.forcedOf.size + this.proposal.twisted.length === 0) return chance;
-    let own = 0;
-    for (const forced of this.forcedOf.get(borrowerOf(book.model, row)) ?? []) own += this.tilted.factorDensity(forced);
-    if (own === 0) return chance * this.evenedOut(borrowerOf(book.model, row));
-    const posterior =
-      own / (own + this.proposal.plainShare + Math.exp(logSum(factors.logShifts, factors.logAxisShifts)));
-    return chance + posterior * (Number(this.hasDefaulted(row)) - chance);
+    if (forcedOf.size + this.proposal.twisted.length === 0) return 1;
+    let twist = 1;
+    let drawn = 0;
+    let mean = 0;
+    for (const borrower of borrowers) {
+      twist *= this.evenedOut(borrower);
+      for (const forced of forcedOf.get(borrower) ?? []) {
+        // A factor copula's shift can go where the default cannot happen, and those paths have no weight.
+        if (book.model.custom && chanceGiven(book, forced.row, this.state) < IMPOSSIBLE) continue;
+        mean += tilted.factorDensity(forced);
+        if (tilted.forcedRatios.has(forced)) drawn += tilted.forcedDensity(forced);
+      }
+    }
+    if (mean === 0) return twist;
+    let others = this.proposal.plainShare;
+    for (const [forced, ratio] of tilted.forcedRatios)
+      if (!borrowers.some((borrower) => forcedOf.get(borrower)?.includes(forced))) others += ratio;
+    const shifted = Math.exp(logSum(factors.logShifts, factors.logAxisShifts));
+    return others === Infinity ? 0 : (others + shifted * twist + drawn) / (others + shifted + mean);
   }
 
   private hasDefaulted(row: number): boolean {

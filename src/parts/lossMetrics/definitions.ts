@@ -1,4 +1,5 @@
-import { bounded, type Estimate, estimate, fromInterval, noted, rescale } from "./estimate.js";
+import { bounded, type Estimate, estimate, fromInterval, noted, rescale, Z95 } from "./estimate.js";
+import { allowingUnmet, oneMoreDefault } from "./oneMoreDefault.js";
 import { ACCURACY } from "./views/roundingError.js";
 import { justAbove, term, type View } from "./views/view.js";
 
@@ -31,7 +32,7 @@ function shortfallBound(view: View, level: number, x: number): Estimate {
 }
 
 /** The standard errors by which the probability of the tail is allowed to be off, in the search for a gap. */
-const GAP_REACH = 3.5;
+export const GAP_REACH = 3.5;
 
 /**
  * A large name whose PD is near the tail's size leaves a gap in the losses. If the paths put VaR above it, ES seems sure,
@@ -50,7 +51,7 @@ function acrossGap(view: View, level: number, usual: Estimate, quantile: Estimat
     const bound = shortfallBound(view, level, x);
     const error = (value - lowestOf(bound)) / GAP_REACH;
     if (!(error > 1.25 * standardError && error > widest.standardError)) return widest;
-    const low = Math.max(quantile.interval[0], Math.min(widest.interval[0], bound.interval[0]));
+    const low = Math.max(x, Math.min(widest.interval[0], bound.interval[0], value - Z95 * error));
     return estimate(value, error, low, interval[1]);
   }, usual);
 }
@@ -58,9 +59,9 @@ function acrossGap(view: View, level: number, usual: Estimate, quantile: Estimat
 /** On a smooth tail, VaR's own error adds nothing to that of ES at first order. */
 export function shortfallOf(view: View, level: number, quantile: Estimate): Estimate {
   const { standardError, interval, ...found } = shortfallBound(view, level, quantile.value);
-  // Weights that happen to sum to too much must not carry it past the whole book.
+  // Weights that happen to sum to too much must not carry it past the whole book, or below VaR.
   const ceiling = Math.max(quantile.value, view.maximumLoss ?? Infinity);
-  const value = Math.min(ceiling, found.value);
+  const value = Math.max(quantile.value, Math.min(ceiling, found.value));
   const [least, most] = quantile.interval;
   const paths = view.tailPaths(level, quantile.value);
   if (most === Infinity || paths < FEWEST_TAIL_PATHS)
@@ -79,7 +80,9 @@ export function shortfallOf(view: View, level: number, quantile: Estimate): Esti
     flat ? least : Math.min(value, Math.max(least, interval[0])),
     Math.max(most, Math.min(ceiling, interval[1])),
   );
-  return acrossGap(view, level, usual, quantile, paths);
+  const unmet = oneMoreDefault(view, quantile.value, level).shortfall;
+  const widened = allowingUnmet(acrossGap(view, level, usual, quantile, paths), 0, unmet);
+  return bounded(widened, -Infinity, Math.max(most, ceiling));
 }
 
 /** The correlation between the errors of the mean and of a quantile, from the variance of a sum. */

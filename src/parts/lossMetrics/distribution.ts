@@ -22,6 +22,14 @@ export interface TrancheEnds {
   readonly detachment: number;
 }
 
+/** What one default or one rating move adds to the loss of a path. */
+export interface SingleLoss {
+  /** In money. */
+  readonly loss: number;
+  /** The most probability that outcomes with this loss in them can have, if no path of the run met them. */
+  readonly probability: number;
+}
+
 /** Equally likely paths, as plain simulation gives them. */
 export interface SampledLosses {
   /** Tells the three kinds of distribution apart. */
@@ -36,6 +44,8 @@ export interface SampledLosses {
   readonly baseLoss?: number;
   /** Large losses, and those far below `baseLoss`, that the model allows and the paths were too few to measure. The errors of means allow for them. */
   readonly unseen?: readonly { readonly loss: number; readonly probability: number }[];
+  /** The book's largest losses that come at once, by falling size. The error of ES allows for one of them on top of VaR. */
+  readonly singleLosses?: readonly SingleLoss[];
   /** What you must know before you trust this run, if anything. {@link lossSummary} prints it. */
   readonly notes?: string[];
   /** Set by {@link trancheLosses}. */

@@ -10,6 +10,7 @@ import { toThresholds } from "../../../parts/copula/factorModel.js";
 import { tailQuantiles } from "../../../parts/lossMetrics/views/weightedView.js";
 import { drawLoss, severityMoments } from "../../../parts/severity/severity.js";
 import { ADDED, CAUSES, DEPENDENCE, EXPOSURE, LGD, PD, REMOVED } from "./datedBooks.js";
+import { OpenDefaults } from "./openDefaults.js";
 import type { TwoDates } from "./twoDates.js";
 
 /** The books between the dates: every set of the causes that have changed, from none to all. */
@@ -69,10 +70,9 @@ export class ChangeReader {
   /** By part: its loss, and the mean of that given the drawn book's path. */
   private readonly lost = new Float64Array(18);
   private readonly expected = new Float64Array(18);
-  /** By part, for each default that the drawn path leaves open: its amount, its chance, and 1 if it happened. */
-  private readonly open = Array.from({ length: 18 }, (): number[] => []);
-  private readonly opened = new Int32Array(18);
-  private largestOpen = 0.5;
+  private readonly open = new OpenDefaults(18);
+  /** By book: the parts that it holds. */
+  private readonly parts: number[][];
   private readonly range = { low: 0.5, high: 0.5, within: 0.5 };
   private readonly chances: Float64Array;
   private readonly conditioned: Int32Array;
@@ -85,6 +85,11 @@ export class ChangeReader {
   ) {
     const size = dates.pd.length;
     [this.books, this.source] = [booksBetween(dates.changed), new WeightedPaths(twistBookOf(book), proposal, total)];
+    this.parts = this.books.map((causes) => [
+      causes % ADDED,
+      ...(causes & ADDED ? [ADDED_PART] : []),
+      ...(causes & REMOVED ? [] : [REMOVED_PART]),
+    ]);
     this.borrowers = listBy(indices(book.rows.length), size, (place) => dates.borrower[book.rows[place]]);
     this.means = [dates.ead, dates.lgd].map((severity) => severityMoments(severity).mean);
     this.dated = [0, 1].map((date) => {
@@ -148,13 +153,7 @@ export class ChangeReader {
           const amount = means[0][exposed] * means[1][secured];
           expected[base + causes] += chance * amount;
           if (within < chance) lost[base + causes] += sizes[0][exposed] * sizes[1][secured];
-          if (chance === 1) continue;
-          const open = this.open[base + causes];
-          const end = (this.opened[base + causes] += 3);
-          open[end - 3] = amount;
-          open[end - 2] = chance;
-          open[end - 1] = within < chance ? 1 : 0;
-          this.largestOpen = Math.max(this.largestOpen, amount);
+          if (chance < 1) this.open.add(base + causes, amount, chance, within < chance, within);
         }
       }
     }
@@ -184,8 +183,8 @@ export class ChangeReader {
       if (seen[borrower] !== stamp) hit.push(borrower);
       seen[borrower] = stamp;
     }
-    for (const totals of [this.lost, this.expected, this.opened]) totals.fill(0);
-    this.largestOpen = 0;
+    for (const totals of [this.lost, this.expected]) totals.fill(0);
+    this.open.clear();
     for (const borrower of hit) {
       const twin = dates.twin[borrower];
       const isLater = borrower >= dates.earlier;
@@ -203,40 +202,24 @@ export class ChangeReader {
     }
   }
 
-  /** What each open default of a part does to the loss beyond a threshold, taken alone, less its mean and its straight part. */
-  private kinks(part: number, gap: number): number {
-    const open = this.open[part];
-    let total = 0;
-    for (let k = 0; k < this.opened[part]; k += 3) {
-      const amount = open[k];
-      const chance = open[k + 1];
-      const step = Math.max(0, gap + (1 - chance) * amount) - Math.max(0, gap - chance * amount);
-      total += (open[k + 2] - chance) * (gap > 0 ? step - amount : step);
-    }
-    return total;
-  }
-
   /**
    * A small change in PDs changes few defaults, and which ones is noise. A control is that noise's effect on the loss beyond
    * the book's threshold. Its mean is 0 for any threshold, and it removes most if that is near VaR.
    */
   drawBlock(draws: Draws, firstPath: number, paths: number, thresholds: Numbers): ChangeBlock {
-    const { books, lost, expected } = this;
+    const { books, parts, lost, expected } = this;
     const [weights, losses, controls] = [1, books.length, books.length].map((each) => new Float64Array(each * paths));
     for (let path = 0, at = 0; path < paths; path++) {
       this.drawPath(draws, firstPath + path);
       weights[path] = Math.exp(this.source.logWeight);
       for (let b = 0; b < books.length; b++, at++) {
-        const part = books[b] % ADDED;
-        const added = books[b] & ADDED ? 1 : 0;
-        const kept = books[b] & REMOVED ? 0 : 1;
-        const mean = expected[part] + added * expected[ADDED_PART] + kept * expected[REMOVED_PART];
+        let mean = 0;
+        for (const part of parts[b]) {
+          mean += expected[part];
+          losses[at] += lost[part];
+        }
         const gap = mean - thresholds[b];
-        losses[at] = lost[part] + added * lost[ADDED_PART] + kept * lost[REMOVED_PART];
-        if (gap > 0) controls[at] = losses[at] - mean;
-        if (Math.abs(gap) < this.largestOpen)
-          controls[at] +=
-            this.kinks(part, gap) + added * this.kinks(ADDED_PART, gap) + kept * this.kinks(REMOVED_PART, gap);
+        controls[at] = (gap > 0 ? losses[at] - mean : 0) + this.open.bend(parts[b], gap);
       }
     }
     return { weights, losses, controls };

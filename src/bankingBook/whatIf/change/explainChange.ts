@@ -1,4 +1,5 @@
-import type { Proposal } from "../../../engine/tilting/proposal.js";
+import { largeLossesOf, singleLossesOf } from "../../../engine/book/largeLosses.js";
+import { missableUnder, type Proposal } from "../../../engine/tilting/proposal.js";
 import { commonProposal, halfTwisted } from "../../../engine/tilting/search/commonProposal.js";
 import { pathWorkOf } from "../../../engine/tilting/search/tuning.js";
 import { twistBookOf } from "../../../engine/tilting/twistBook.js";
@@ -20,11 +21,14 @@ import { dot } from "../../../foundation/numerics/vectors.js";
 import { allocateFloats } from "../../../foundation/validation/allocate.js";
 import { checkNumber, LEVEL, wholeNumber } from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
+import type { SingleLoss } from "../../../parts/lossMetrics/distribution.js";
 import { type Estimate, estimate, estimateRows, rescale, UNSEEN } from "../../../parts/lossMetrics/estimate.js";
+import { allowingUnmet } from "../../../parts/lossMetrics/oneMoreDefault.js";
 import { sampleMean } from "../../../parts/lossMetrics/views/sampleMean.js";
 import { effectivePaths } from "../../../parts/lossMetrics/views/weightedView.js";
 import type { PortfolioOptions } from "../../portfolio/book.js";
 import { fewPathsNotes } from "../fewPaths.js";
+import { allowingUnmetInBoth, unmetIn } from "../unmet.js";
 import { booksBetween, type ChangeBlock, ChangeReader, valuesAtRisk } from "./changePaths.js";
 import { CAUSES, checkDatedBook, type DatedBook } from "./datedBooks.js";
 import { seldomMet } from "./seldomMet.js";
@@ -90,6 +94,8 @@ interface Plan extends Run {
   readonly proposal: Proposal;
   /** Each book's VaR, roughly, from a pilot run. */
   readonly thresholds: Float64Array;
+  /** Those of the book at each date. */
+  readonly singleLosses: readonly (readonly SingleLoss[])[];
   readonly notes: readonly string[];
 }
 
@@ -106,17 +112,16 @@ function shapleyWeight(cause: number, causes: number, changed: number): number {
   return (causes & cause ? 1 : -1) / all / Math.round(Math.exp(logChoose(all - 1, earlier)));
 }
 
-function resultOf({ level, dates, proposal, notes: given }: Plan, block: ChangeBlock): ExplainedChange {
+function resultOf(
+  { level, paths, dates, proposal, singleLosses, notes: given }: Plan,
+  block: ChangeBlock,
+): ExplainedChange {
   const [{ weights, losses, controls }, { changed }] = [block, dates];
   const [books, vars] = [booksBetween(changed), valuesAtRisk(block, level)];
-  const worth = Math.min(
-    ...books.map((_, b) =>
-      effectivePaths(
-        weights.map((_, path) => losses[path * books.length + b]),
-        weights,
-        vars[b],
-      ),
-    ),
+  const lossesOf = (b: number): Float64Array => weights.map((_, path) => losses[path * books.length + b]);
+  const worth = Math.min(...books.map((_, b) => effectivePaths(lossesOf(b), weights, vars[b])));
+  const unmet = [0, books.length - 1].map((b, date) =>
+    unmetIn({ losses: lossesOf(b), weights }, singleLosses[date], paths, vars[b], level),
   );
   const missed = seldomMet(dates, block, vars, level);
   const shortfall = (weightOf: (causes: number) => number): Estimate => {
@@ -138,15 +143,29 @@ function resultOf({ level, dates, proposal, notes: given }: Plan, block: ChangeB
       high + Math.max(0, more),
     );
   };
+  // A book between the dates may have either one's large names.
+  const worst = unmet[0].shortfall > unmet[1].shortfall ? unmet[0] : unmet[1];
+  const difference = (weightOf: (causes: number) => number): Estimate => {
+    const found = shortfall(weightOf);
+    return allowingUnmetInBoth(found, worst, worst, Math.abs(found.value));
+  };
   const causeOf = (name: keyof ChangeCauses): Estimate =>
-    shortfall((causes) => shapleyWeight(1 << CAUSES.indexOf(name), causes, changed));
+    difference((causes) => shapleyWeight(1 << CAUSES.indexOf(name), causes, changed));
   const names = Object.keys(CAUSE_LABELS) as (keyof ChangeCauses)[];
   const notes = [...given, ...fewPathsNotes(worth)];
   const result = {
     level,
-    before: shortfall((causes) => Number(causes === 0)),
-    after: shortfall((causes) => Number(causes === changed)),
-    change: shortfall((causes) => Number(causes === changed) - Number(causes === 0)),
+    before: allowingUnmet(
+      shortfall((causes) => Number(causes === 0)),
+      0,
+      unmet[0].shortfall,
+    ),
+    after: allowingUnmet(
+      shortfall((causes) => Number(causes === changed)),
+      0,
+      unmet[1].shortfall,
+    ),
+    change: difference((causes) => Number(causes === changed) - Number(causes === 0)),
     causes: Object.fromEntries(names.map((name) => [name, causeOf(name)])) as unknown as ChangeCauses,
     ...(notes.length > 0 && { notes }),
   };
@@ -171,7 +190,12 @@ export const changeSimulation: Simulation<ExplainChangeOptions, Plan, ChangeBloc
   tune(draft) {
     const [{ key, paths, level, books }, dates] = [draft, twoDates(draft.books)];
     const book = drawnBook(dates);
-    const proposal = halfTwisted(commonProposal(book, partsToSample(dates, book), level, draft));
+    const { parts, atDates } = partsToSample(dates, book);
+    const proposal = halfTwisted(commonProposal(book, parts, level, draft));
+    const missable = missableUnder(proposal, book, paths);
+    const singleLosses = atDates.map((part) =>
+      singleLossesOf(largeLossesOf(part.book), (row) => missable(part.rows[row])),
+    );
     const pilot = new ChangeReader(dates, book, proposal, PILOT_PATHS);
     const uncontrolled = booksBetween(dates.changed).map(() => Infinity);
     const thresholds = valuesAtRisk(pilot.drawBlock(streamOf([...key, -2], 0), 0, PILOT_PATHS, uncontrolled), level);
@@ -184,6 +208,7 @@ export const changeSimulation: Simulation<ExplainChangeOptions, Plan, ChangeBloc
       dates,
       proposal,
       thresholds,
+      singleLosses,
       notes: [...new Set(books.flatMap(({ notes }) => notes))],
     };
   },

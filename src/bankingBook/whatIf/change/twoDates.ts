@@ -103,8 +103,8 @@ export function drawnBook(dates: TwoDates): ModelledBook {
   );
 }
 
-/** The parts of the drawn book whose tails must be sampled: its core, and then each date's rows under each copula. */
-export function partsToSample(dates: TwoDates, book: ModelledBook): BookPart[] {
+/** The parts of the drawn book whose tails must be sampled: its core, and then each date's rows under each copula. `atDates` are the two that the user gave. */
+export function partsToSample(dates: TwoDates, book: ModelledBook): Record<"parts" | "atDates", BookPart[]> {
   const { earlier, other, pd, changed } = dates;
   const [amounts, places] = [amountsOf(dates), new Map(Array.from(book.rows, (row, place) => [row, place]))];
   const own = (rows: Int32Array, drawnAs: (row: number) => number): BookPart => {
@@ -124,5 +124,8 @@ export function partsToSample(dates: TwoDates, book: ModelledBook): BookPart[] {
       ? [own(later, (row) => row), own(indices(earlier), (row) => (other[row] < 0 ? row : other[row]))]
       : []),
   ];
-  return [partOf(book, coreRows(dates)), ...parts.filter(({ rows }) => rows.length > 0)];
+  return {
+    parts: [partOf(book, coreRows(dates)), ...parts.filter(({ rows }) => rows.length > 0)],
+    atDates: [parts[0], parts[changed & DEPENDENCE ? 2 : 1]],
+  };
 }

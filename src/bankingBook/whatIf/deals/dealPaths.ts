@@ -1,4 +1,4 @@
-import { lgdStress } from "../../../engine/book/modelledBook.js";
+import { chanceGiven, lgdStress } from "../../../engine/book/modelledBook.js";
 import type { PathSource } from "../../../engine/paths/parts.js";
 import type { Proposal } from "../../../engine/tilting/proposal.js";
 import type { TwistBook } from "../../../engine/tilting/twistBook.js";
@@ -51,6 +51,8 @@ class DealReader {
   outcomes = emptyOutcomes(0);
   /** For each main borrower, its rows in the deal or in the rest of the book, from the riskiest to the safest. */
   private readonly mainRows: Int32Array[];
+  /** For each outcome, the borrowers that it integrates out. */
+  private readonly integrated: (readonly number[])[];
   private readonly others: Int32Array;
   private readonly laws = new Map<number, TiltedLoss>();
   /** What the path lost from each main borrower on: outside the deal, and then in it. */
@@ -64,6 +66,7 @@ class DealReader {
   ) {
     const [{ model, severity }, own] = [twistBook.book, new Set(rows)];
     this.mainRows = main.map((b) => listAt(twistBook.borrowers, b).filter((row) => own.has(row) || !offered[row]));
+    this.integrated = main.map((_, k) => main.slice(0, k + 1));
     this.others = rows.filter((row) => !main.includes(borrowerOf(model, row)));
     for (const row of this.mainRows.flatMap((list) => [...list]))
       if (severity.random[row]) this.laws.set(row, new TiltedLoss(severity.fixed[row], severity.random[row]));
@@ -89,26 +92,28 @@ class DealReader {
     }
     const unrelated = Math.max(0, rest - drawn[0]);
     let weight = pathWeight;
+    let factor = 1;
     let at = path * (last + 1);
     for (let k = 0; k < last; k++, at++) {
       const rows = mainRows[k];
-      const chance = source.expectedDefault(rows[0]);
+      const chance = chanceGiven(book, rows[0], source.state);
+      factor = source.marginalFactor(this.integrated[k]);
       const depth = chance * draws.uniform();
       let outside = unrelated + drawn[2 * k + 2];
       let inside = drawn[2 * k + 3];
-      for (let j = 0; j < rows.length && depth < (j === 0 ? chance : source.expectedDefault(rows[j])); j++) {
+      for (let j = 0; j < rows.length && depth < (j === 0 ? chance : chanceGiven(book, rows[j], source.state)); j++) {
         const stress = lgdStress(book, rows[j], source.state);
         const law = this.laws.size > 0 ? this.laws.get(rows[j]) : undefined;
         const loss = law ? law.draw(draws, 0, stress) : book.severity.fixed[rows[j]] * stress;
         if (offered[rows[j]]) inside += loss;
         else outside += loss;
       }
-      weights[at] = weight * chance;
+      weights[at] = factor * weight * chance;
       before[at] = outside;
       after[at] = outside + inside;
       weight *= 1 - chance;
     }
-    weights[at] = weight;
+    weights[at] = factor * weight;
     before[at] = unrelated;
     after[at] = unrelated + drawn[2 * last + 1];
   }

@@ -1,5 +1,6 @@
+import { type LargeLoss, largeLossesOf, singleLossesOf } from "../../../engine/book/largeLosses.js";
 import type { ModelledBook } from "../../../engine/book/modelledBook.js";
-import type { Proposal } from "../../../engine/tilting/proposal.js";
+import { missableUnder, type Proposal } from "../../../engine/tilting/proposal.js";
 import { commonProposal, halfTwisted, partOf } from "../../../engine/tilting/search/commonProposal.js";
 import { pathWorkOf } from "../../../engine/tilting/search/tuning.js";
 import { twistBookOf } from "../../../engine/tilting/twistBook.js";
@@ -90,6 +91,7 @@ interface Plan extends Run {
   /** 1 for each row of the modelled book that is in a deal. */
   readonly offered: Uint8Array;
   readonly deals: readonly Deal[];
+  readonly largeLosses: readonly LargeLoss[];
   readonly notes: readonly string[];
 }
 
@@ -176,13 +178,14 @@ function tune(draft: Draft): Plan {
     proposal,
     offered,
     deals,
+    largeLosses: largeLossesOf(book),
     notes,
   };
 }
 
 function resultOf(
-  { level, paths, proposal, notes: given }: Plan,
-  { mean, sure, most, main }: Deal,
+  { level, paths, book, proposal, offered, largeLosses, notes: given }: Plan,
+  { rows: own, mean, sure, most, main }: Deal,
   outcomes: Outcomes,
   without?: Ranked,
 ): IncrementalRisk {
@@ -193,12 +196,18 @@ function resultOf(
     const found = rescale(measure(), 1, sure);
     return bounded(worth < UNSEEN ? estimate(found.value, Infinity) : found, sure, most);
   };
+  const singleLosses = [false, true].map((withDeal) =>
+    singleLossesOf(
+      largeLosses.filter(({ row }) => !offered[row] || (withDeal && own.includes(row))),
+      missableUnder(proposal, book, paths),
+    ),
+  );
   const valueAtRisk = figure(() => increments.valueAtRisk());
   const notes = [...given, ...fewPathsNotes(worth)];
   const result = {
     expectedLoss: estimate(mean),
     valueAtRisk,
-    expectedShortfall: figure(() => increments.shortfall()),
+    expectedShortfall: figure(() => increments.shortfall(singleLosses)),
     economicCapital: rescale(valueAtRisk, 1, -mean),
     ...(notes.length > 0 && { notes }),
   };

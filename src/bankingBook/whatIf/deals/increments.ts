@@ -1,9 +1,11 @@
 import { firstIndex } from "../../../foundation/numerics/calculus/roots.js";
 import { largestFirst } from "../../../foundation/numerics/sorting/largestFirst.js";
+import type { SingleLoss } from "../../../parts/lossMetrics/distribution.js";
 import { type Estimate, estimate, fromInterval, rescale } from "../../../parts/lossMetrics/estimate.js";
 import { sampleMean } from "../../../parts/lossMetrics/views/sampleMean.js";
 import { justAbove } from "../../../parts/lossMetrics/views/view.js";
 import { effectivePaths, tailQuantiles } from "../../../parts/lossMetrics/views/weightedView.js";
+import { allowingUnmetInBoth, unmetIn } from "../unmet.js";
 import type { Outcomes } from "./dealPaths.js";
 
 /** A VaR lies this many standard errors of the tail's probability from where the paths put it, at most. */
@@ -102,8 +104,14 @@ export class Increments {
     return rescale(change, 1 / (outer - inner), ends / (outer - inner));
   }
 
-  shortfall(): Estimate {
-    return this.averaged(0, this.tail);
+  /** `singleLosses` are those of the book without the deal, and with it. */
+  shortfall(singleLosses: readonly (readonly SingleLoss[])[]): Estimate {
+    const [{ outcomes, terms, tail }, change] = [this, this.averaged(0, this.tail)];
+    const vars = [this.before(tail), this.after(tail)];
+    const [before, after] = [outcomes.before, outcomes.after].map((losses, k) =>
+      unmetIn({ losses, weights: outcomes.weights }, singleLosses[k], terms.length, vars[k], 1 - tail),
+    );
+    return allowingUnmetInBoth(change, before, after, Math.max(change.value, vars[1] - vars[0]));
   }
 
   /** The largest gap between the losses near VaR if they come in lumps, which is infinite for one lump. Otherwise 0. */

@@ -1,22 +1,90 @@
 import { normalDensity } from "../../../foundation/numerics/special/normal.js";
-import { dot, sum, tabulate } from "../../../foundation/numerics/vectors.js";
+import { dot, sum, tabulate, unit } from "../../../foundation/numerics/vectors.js";
 import { type CustomDependence, customPd } from "../../../parts/copula/custom/conditionalPd.js";
 import { SCORE_NODES, TiltedLoss } from "../../../parts/severity/tilt.js";
-import type { ForcedDefault } from "../proposal.js";
+import { type LargeLoss, MOST_LARGE_LOSSES } from "../../book/largeLosses.js";
+import type { ModelledBook } from "../../book/modelledBook.js";
+import type { ForcedDefault, Proposal } from "../proposal.js";
 import type { TwistBook } from "../twistBook.js";
 
 /** A loss below this share of the way to the target needs so much help from the rest of the book that shifts and twists find it. */
 const LARGE = 0.3;
 
-/** Roughly the means of a factor copula's factors given one row's default: each in turn, with the others held at theirs. */
+/** Where only a few names make the tail, each large one gets this share of the paths, and all of them no more than the second. */
+const LEAST_SHARE = 0.03;
+const LEAST_SHARES = 0.2;
+/** A name is large there from this share of the target. */
+const NOTICEABLE = 0.01;
+
+/** Planes are searched at this many angles either side, and then again four times as finely. */
+const ANGLES = 8;
+
+/**
+ * Roughly the means of a factor copula's factors given one row's default. They lie on the line through 0 along which the default is
+ * likeliest, and that line is turned toward each factor in turn.
+ */
 function factorsGivenDefault(custom: CustomDependence, row: number, pd: number, count: number): number[] {
-  const [means, values] = [new Float64Array(count), tabulate(25, (k) => (2 * (k - 12)) / 3)];
-  for (let step = 0; step < (count > 1 ? 3 * count : 1); step++) {
-    const [j, before] = [step % count, means[step % count]];
-    const weights = values.map((z) => ((means[j] = z), normalDensity(z) * customPd(custom, row, pd, means)));
-    means[j] = sum(weights) > 0 ? dot(weights, values) / sum(weights) : before;
-  }
-  return Array.from(means);
+  const places = tabulate(25, (k) => (2 * (k - 12)) / 3);
+  const along = (line: Float64Array): { line: Float64Array; mass: number; mean: number } => {
+    const weights = places.map(
+      (z) =>
+        normalDensity(z) *
+        customPd(
+          custom,
+          row,
+          pd,
+          line.map((x) => x * z),
+        ),
+    );
+    return { line, mass: sum(weights), mean: dot(weights, places) / sum(weights) || 0 };
+  };
+  let best = along(tabulate(count, (j) => Number(j === 0)));
+  for (const reach of count > 1 ? [Math.PI / 2, Math.PI / 8] : [])
+    for (let j = 0; j < count; j++) {
+      const { line } = best;
+      for (let k = -ANGLES; k <= ANGLES; k++) {
+        const angle = (reach * k) / ANGLES;
+        const turned = along(unit(line.map((x, i) => Math.cos(angle) * x + Math.sin(angle) * Number(i === j))));
+        if (turned.mass > best.mass) best = turned;
+      }
+    }
+  return Array.from(best.line, (x) => x * best.mean);
+}
+
+function withShift({ pd, model: { custom, drivers } }: ModelledBook, forced: ForcedDefault): ForcedDefault {
+  return custom ? { ...forced, shift: factorsGivenDefault(custom, forced.row, pd[forced.row], drivers.width) } : forced;
+}
+
+/**
+ * The large rows of a book in which two defaults reach the target, or that has hardly any more. Each set of them is a way into
+ * the tail, and the search finds only the likeliest. For any other book there are none.
+ */
+export function lumpyRows(large: readonly LargeLoss[], target: number): number[] {
+  const [first = 0, second = 0] = large.map(({ loss }) => loss).filter((loss) => loss > 0);
+  if (large.length === MOST_LARGE_LOSSES && first + second < target) return [];
+  return [...new Set(large.filter(({ loss }) => Math.abs(loss) >= NOTICEABLE * target).map(({ row }) => row))];
+}
+
+/** The same mixture, in which each of `rows` defaults on enough paths to be measured, whatever the search made of it. */
+export function withForcedRows(proposal: Proposal, book: ModelledBook, rows: readonly number[]): Proposal {
+  const { plainShare, shares, axisShifts } = proposal;
+  const least = (1 - plainShare) * Math.min(LEAST_SHARE, LEAST_SHARES / rows.length);
+  const known = new Map(proposal.forcedDefaults.map((forced) => [forced.row, forced]));
+  const lacking = new Map(rows.map((row) => [row, least - plainShare * book.pd[row] - (known.get(row)?.share ?? 0)]));
+  for (const [row, share] of lacking)
+    if (share <= 0) lacking.delete(row);
+    else if (!known.has(row)) known.set(row, withShift(book, { row, strength: 0, share: 0 }));
+  if (lacking.size === 0) return proposal;
+  const kept = 1 - sum([...lacking.values()]) / (1 - plainShare);
+  return {
+    ...proposal,
+    shares: shares.map((share) => kept * share),
+    axisShifts: axisShifts.map((line) => ({ ...line, share: kept * line.share })),
+    forcedDefaults: [...known.values()].map((forced) => ({
+      ...forced,
+      share: kept * forced.share + (lacking.get(forced.row) ?? 0),
+    })),
+  };
 }
 
 /**
@@ -69,11 +137,5 @@ export function findForcedDefaults(
   // A book too safe to fill the tail has nothing else in it.
   if (!(total > 1e-3 * Math.min(1, sum(pd) / tail))) return [];
   const kept = forcedDefaults.filter(({ share }) => share > (1e-3 * total) / forcedDefaults.length || share > 1e-4);
-  const { custom, drivers } = book.model;
-  return custom
-    ? kept.map((forced) => ({
-        ...forced,
-        shift: factorsGivenDefault(custom, forced.row, pd[forced.row], drivers.width),
-      }))
-    : kept;
+  return kept.map((forced) => withShift(book, forced));
 }

@@ -4,11 +4,12 @@ import { extent, indices, sum, tabulate, unit } from "../../../foundation/numeri
 import type { Numbers } from "../../../foundation/validation/types.js";
 import { factorWork } from "../../../parts/copula/factorModel.js";
 import { justAbove } from "../../../parts/lossMetrics/views/view.js";
+import { type LargeLoss, largeLossesOf } from "../../book/largeLosses.js";
 import type { Proposal } from "../proposal.js";
 import { sizeOf, type TwistBook } from "../twistBook.js";
 import { type AxisPeak, AxisSurvey, peakDirection, separatePeaks } from "./axisSurvey.js";
 import { inOrder, sampleOf } from "./cohortSample.js";
-import { findForcedDefaults } from "./forcedDefaults.js";
+import { findForcedDefaults, lumpyRows, withForcedRows } from "./forcedDefaults.js";
 import { type Mode, ModeSearch } from "./modeSearch.js";
 import { runPilot } from "./pilot.js";
 import { withFirstTiers, worthTwisting } from "./twistChoice.js";
@@ -69,6 +70,7 @@ class Tuner {
   private readonly order: Int32Array;
   /** Whether a name that alone exceeds the target is left to forced defaults. It would blind the search to the rest. */
   private readonly forcing: boolean;
+  private readonly large: readonly LargeLoss[];
 
   constructor(
     private readonly twistBook: TwistBook,
@@ -76,6 +78,7 @@ class Tuner {
   ) {
     this.order = inOrder(twistBook.cohorts, twistBook.book.model.directions.height);
     this.forcing = !settings.smooth && (settings.twist === "auto" || settings.twist === "all");
+    this.large = this.forcing ? largeLossesOf(twistBook.book) : [];
   }
 
   private upTo(largest: number): Int32Array {
@@ -151,13 +154,13 @@ class Tuner {
     const mixture = this.settings.shifts?.map((shift) => ({ shift, size: 1 })) ?? shiftsOf(modes, level);
     const top = Math.max(modes[0].height, axisShifts[0]?.height ?? -Infinity);
     const tail = level === undefined ? Math.max(1e-12, Math.exp(top) / 5) : 1 - level;
-    const isTwisted = new Set(twisted);
+    const [isTwisted, lumpy] = [new Set(twisted), lumpyRows(this.large, targetLoss)];
     const forcedDefaults = this.forcing
       ? findForcedDefaults(
           twistBook,
           justAbove(targetLoss) || extent(twistBook.amount.filter((amount) => amount > 0))[0] / 2,
           tail,
-          (b) => isTwisted.has(twistBook.place[b]),
+          (b) => lumpy.length === 0 && isTwisted.has(twistBook.place[b]),
         )
       : [];
 
@@ -176,7 +179,7 @@ class Tuner {
     const [shares, axisShares, forcedShares] = sizes.map((list, k) =>
       sharedOut(list, ((1 - plainShare) * families[k]) / sum(families), k === 0 ? 0 : 0.4),
     );
-    return {
+    const proposal = {
       targetLoss,
       plainShare,
       shifts: mixture.map(({ shift }) => Array.from(shift)),
@@ -190,6 +193,7 @@ class Tuner {
       strata,
       scenarioShift,
     };
+    return withForcedRows(proposal, twistBook.book, lumpy);
   }
 }
 

@@ -35,6 +35,7 @@ export function exactView(input: DiscreteLosses): View {
     maximumLoss: widthOf(input),
     varianceFactor: 1,
     tailShare: (level) => 1 - level,
+    pathMass: () => 0,
     tailPaths: () => Infinity,
     smallestTail: input.smallestTail,
     mean: (f) => estimate(sum(tabulate(losses.length, (i) => probabilities[i] * f(losses[i])))),

@@ -1,5 +1,5 @@
-import { binomialRoom, binomialTerms } from "../../../foundation/numerics/special/binomial.js";
 import { orderStatistics } from "../../../foundation/numerics/sorting/orderStatistics.js";
+import { binomialRoom, binomialTerms } from "../../../foundation/numerics/special/binomial.js";
 import { extent } from "../../../foundation/numerics/vectors.js";
 import type { SampledLosses } from "../distribution.js";
 import { type Estimate, estimate, fromInterval, proportion, UNSEEN, Z95 } from "../estimate.js";
@@ -44,9 +44,11 @@ export function sampledView(input: SampledLosses): View {
     losses,
     maximumLoss,
     minimumLoss,
+    singleLosses: input.singleLosses,
     varianceFactor: n > 1 ? n / (n - 1) : 1,
     tailShare: (level) => (n - pathsBelow(n, level)) / n,
     tailPaths: (level) => n - pathsBelow(n, level),
+    pathMass: () => 1 / n,
     probabilities: (edges) => Array.from(binTotals(losses, edges), (hits) => proportion(hits, n)),
 
     mean(f) {

@@ -1,4 +1,5 @@
 import type { Numbers } from "../../../foundation/validation/types.js";
+import type { SingleLoss } from "../distribution.js";
 import type { Estimate } from "../estimate.js";
 
 /** What the measures need from a distribution. Each kind of distribution has its own implementation. */
@@ -8,6 +9,7 @@ export interface View {
   readonly maximumLoss?: number;
   /** The smallest possible loss, where the largest is known. */
   readonly minimumLoss?: number;
+  readonly singleLosses?: readonly SingleLoss[];
   /** For an exact distribution: the least tail probability that is accurate. */
   readonly smallestTail?: number;
   /** A figure near the mean whose own error is too small to count in a variance about it, if the mean is not one. */
@@ -21,6 +23,8 @@ export interface View {
   tailShare(level: number): number;
   /** How many equally weighted paths the tail is worth. Infinite for an exact distribution. */
   tailPaths(level: number, quantile: number): number;
+  /** The probability that one path of the tail stands for. It is 0 for an exact distribution. */
+  pathMass(level: number, quantile: number): number;
   /** The factor that makes a variance unbiased. */
   readonly varianceFactor: number;
 }

@@ -12,12 +12,14 @@ import { weighed, weightedVar, weightedView } from "./weightedView.js";
 export function checkWholeLosses(given: LossDistribution | Numbers, field = "losses"): LossDistribution {
   const input = checkLosses(given, field);
   if (input.kind === "exact") return input;
-  const { unseen = [] } = input;
-  if (!isList(unseen)) refuse(`${field}.unseen`, "a list", unseen);
-  unseen.forEach((each, k) => {
-    checkNumber(each?.loss, LOSS, `${field}.unseen[${k}].loss`);
-    checkNumber(each.probability, FRACTION, `${field}.unseen[${k}].probability`);
-  });
+  for (const key of ["unseen", "singleLosses"] as const) {
+    const list = input[key] ?? [];
+    if (!isList(list)) refuse(`${field}.${key}`, "a list", list);
+    list.forEach((each, k) => {
+      checkNumber(each?.loss, LOSS, `${field}.${key}[${k}].loss`);
+      checkNumber(each.probability, FRACTION, `${field}.${key}[${k}].probability`);
+    });
+  }
   return input;
 }
 

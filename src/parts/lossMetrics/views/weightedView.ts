@@ -7,8 +7,8 @@ import { bounded, type Estimate, estimate, fromInterval, rescale, UNSEEN, Z95 } 
 import { sampleMean } from "./sampleMean.js";
 import { justAbove, term, type View } from "./view.js";
 
-/** Kish's (1965) effective sample size of the paths whose loss is at least `least`. */
-export function effectivePaths(losses: Float64Array, weights: Float64Array, least = -Infinity): number {
+/** The sum of the weights of the paths whose loss is at least `least`, and the sum of their squares. */
+function weightsFrom(losses: Float64Array, weights: Float64Array, least: number): [number, number] {
   let total = 0;
   let squares = 0;
   for (let i = 0; i < losses.length; i++) {
@@ -16,7 +16,32 @@ export function effectivePaths(losses: Float64Array, weights: Float64Array, leas
     total += weights[i];
     squares += weights[i] * weights[i];
   }
+  return [total, squares];
+}
+
+/** Kish's (1965) effective sample size of the paths whose loss is at least `least`. */
+export function effectivePaths(losses: Float64Array, weights: Float64Array, least = -Infinity): number {
+  const [total, squares] = weightsFrom(losses, weights, least);
   return squares > 0 ? (total * total) / squares : 0;
+}
+
+/** A tail is flat if less than this share of it lies beyond VaR. */
+const FLAT = 0.1;
+
+/**
+ * The probability that one path of a tail stands for, as if they were all equal. The paths that lose just VaR can be far heavier than
+ * the others, and they count only if the tail is flat.
+ */
+export function tailPathMass(
+  { losses, weights }: Pick<Weighed, "losses" | "weights">,
+  paths: number,
+  quantile: number,
+  level: number,
+): number {
+  const beyond = weightsFrom(losses, weights, justAbove(quantile) + Number.MIN_VALUE);
+  const [total, squares] =
+    beyond[0] > FLAT * (1 - level) * paths ? beyond : weightsFrom(losses, weights, -justAbove(-quantile));
+  return squares > 0 ? squares / total / paths : 0;
 }
 
 /**
@@ -110,10 +135,12 @@ export function weightedView(input: WeightedLosses): View {
     losses,
     maximumLoss,
     minimumLoss,
+    singleLosses: input.singleLosses,
     centre: () => baseLoss + sum(weights.map((weight, i) => weight * (losses[i] - baseLoss))) / (sum(weights) || 1),
     varianceFactor: 1,
     tailShare: (level) => 1 - level,
     tailPaths: (_, quantile) => tailWorth(paths, quantile),
+    pathMass: (level, quantile) => tailPathMass(paths, losses.length, quantile, level),
     probabilities: (edges) => edges.slice(1).map((to, i) => probability(edges[i], to)),
 
     mean(f, about = baseLoss) {

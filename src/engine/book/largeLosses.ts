@@ -1,0 +1,53 @@
+import { Heap } from "../../foundation/numerics/sorting/heap.js";
+import { listAt } from "../../foundation/numerics/vectors.js";
+import { rowsByBorrower } from "../../parts/copula/borrowers.js";
+import type { SingleLoss } from "../../parts/lossMetrics/distribution.js";
+import { meanLgd, severityMoments } from "../../parts/severity/severity.js";
+import type { ModelledBook } from "./modelledBook.js";
+
+/** What the default of `row` adds to the loss of a path, with that of its borrower's other rows of the same PD. */
+export interface LargeLoss extends SingleLoss {
+  readonly row: number;
+}
+
+/** A tail that takes more names than this to reach is smooth enough for its paths to show its spread. */
+export const MOST_LARGE_LOSSES = 16;
+
+/** The largest losses of a book that come at once, by falling size. Those of a rated book may be gains. */
+export function largeLossesOf({ pd, severity, model, covers }: ModelledBook): LargeLoss[] {
+  const [{ mean, variance }, { start, members }] = [severityMoments(severity), rowsByBorrower(model.borrower, pd)];
+  const [found, kept] = [[] as LargeLoss[], new Heap()];
+  const add = (row: number, loss: number, probability: number): void => {
+    const full = found.length >= MOST_LARGE_LOSSES;
+    if (!(Math.abs(loss) > (full ? Math.abs(found[kept.top as number].loss) : 0))) return;
+    if (full) kept.pop();
+    kept.push(found.push({ row, loss, probability }) - 1, Math.abs(loss));
+  };
+  const lgds = new Map(covers?.providers.map(({ row, lgd }) => [row, meanLgd(lgd)]));
+  for (let b = 0; b + 1 < start.length; b++) {
+    for (let at = start[b], together = 0; at < start[b + 1]; at++) {
+      const row = members[at];
+      const gross = mean[row] + Math.sign(mean[row]) * Math.sqrt(variance[row]);
+      together += gross;
+      if (covers)
+        for (const k of listAt(covers.byRow, row)) {
+          const [provider, covered] = [covers.provider[k], gross * covers.share[k]];
+          together -= covered;
+          // A covered loss takes two defaults, and is put down to the rarer.
+          const rarer = pd[provider] < pd[row] ? provider : row;
+          add(rarer, covered * (lgds.get(provider) ?? 0), pd[rarer]);
+        }
+      if (at + 1 < start[b + 1] && pd[members[at + 1]] === pd[row]) continue;
+      add(row, together, pd[row]);
+      together = 0;
+    }
+  }
+  return found.sort((a, b) => Math.abs(b.loss) - Math.abs(a.loss)).slice(0, MOST_LARGE_LOSSES);
+}
+
+/** Those that are losses, as a result holds them. `missable` bounds the probability with which the run can miss a row's default. */
+export function singleLossesOf(large: readonly LargeLoss[], missable: (row: number) => number = () => 1): SingleLoss[] {
+  return large
+    .filter(({ loss }) => loss > 0)
+    .map(({ row, loss, probability }) => ({ loss, probability: Math.min(probability, missable(row)) }));
+}
