@@ -12,11 +12,11 @@ const RULE = [
 ].flatMap(([x, weight]) => [-x, x].map((node) => [node, weight]));
 
 /** A standard normal's values and weights, on panels that end wherever a chance rises steeply. */
-function nodesFor(steps, panels = 16) {
+function nodesFor(steps) {
   const near = steps.flatMap(([at, width]) =>
     width < 0.5 ? [-6, -3, -1.5, 0, 1.5, 3, 6].map((k) => at + k * width) : [],
   );
-  const edges = [...new Set([...range(panels + 1, (k) => (16 * k) / panels - 8), ...near.filter((z) => Math.abs(z) < 8)])].sort(
+  const edges = [...new Set([...range(17, (k) => k - 8), ...near.filter((z) => Math.abs(z) < 8)])].sort(
     (a, b) => a - b,
   );
   return edges.slice(1).flatMap((to, k) => {
@@ -29,7 +29,7 @@ function nodesFor(steps, panels = 16) {
 function scalesFor(degrees) {
   if (!degrees) return [[1, 1]];
   const step = 0.4 / Math.sqrt(degrees);
-  const logs = range(Math.ceil((1.8 + 26 / degrees) / step), (k) => 1.8 - k * step);
+  const logs = range(Math.ceil((3.3 + 22 / degrees) / step), (k) => 1.8 - k * step);
   const weights = logs.map((x) => Math.exp(degrees * (x - Math.exp(2 * x) / 2)));
   return logs.map((x, k) => [Math.exp(x), weights[k] / total(weights)]);
 }
@@ -82,9 +82,8 @@ export function jointStates(latents, { degrees, conditionalPd }) {
         const at = (cut) => (cut * (term.normal ? 1 : scale) - term.a * (y ?? 0)) / slope;
         return slope ? term.cuts.map((cut) => [at(cut), conditionalPd ? 0.2 : width / Math.abs(slope)]) : [];
       });
-    const twoFactors = terms.some(({ b }) => b);
-    for (const [y, middle] of nodesFor(stepsOf(({ a }) => a), twoFactors ? 16 : 32)) {
-      const inner = twoFactors ?  nodesFor(stepsOf(({ b }) => b, y)) : [[0, 1]];
+    for (const [y, middle] of nodesFor(stepsOf(({ a }) => a))) {
+      const inner = terms.some(({ b }) => b) ? nodesFor(stepsOf(({ b }) => b, y)) : [[0, 1]];
       for (const [z, weight] of inner) if (outer * middle * weight > 1e-17) add(outer * middle * weight, y, z, scale);
     }
   }

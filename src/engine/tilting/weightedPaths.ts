@@ -117,7 +117,7 @@ export class WeightedPaths implements PathSource {
         if (tilted.forcedRatios.has(forced)) drawn += tilted.forcedDensity(forced);
       }
     }
-    if (mean === 0) return twist;
+    if (forcedOf.size === 0 || (mean === 0 && twist === 1)) return twist;
     let others = this.proposal.plainShare;
     for (const [forced, ratio] of tilted.forcedRatios)
       if (!borrowers.some((borrower) => forcedOf.get(borrower)?.includes(forced))) others += ratio;

@@ -164,8 +164,9 @@ function validRows(input: Matrix, field: string, ofNames: boolean): Float64Array
   throw fieldError(field, `${field} is not positive semi-definite: its smallest eigenvalue is ${found}. ${repair}`);
 }
 
-/** The shifted factor of a copy that {@link checkMatrixOfNames} has just returned. */
-export function sharedPartRoot(matrix: Matrix): Root {
+/** The shifted factor of a copy that {@link checkMatrixOfNames} has just returned. A `shift` by hand must be no larger than its own. */
+export function sharedPartRoot(matrix: Matrix, shift?: number): Root {
+  if (shift !== undefined) return cholesky(matrix, shift) ?? correlationRoot(matrix);
   return roots.get(matrix)?.root ?? (shiftedRoot(matrix) as Root);
 }
 

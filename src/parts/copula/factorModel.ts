@@ -57,10 +57,11 @@ function customModel({ factors, conditionalPd }: FactorCopula, size: number): Om
 /** The value that a scenario may give a factor. */
 export const DEVIATIONS: Rule = { allows: (x) => Math.abs(x) <= 40, description: "from -40 to 40 standard deviations" };
 
-/** `copula` must have passed `checkAnyCopula` for this size. */
-export function factorModel(copula: Copula, size: number): FactorModel {
-  const structure = copula.kind === "factor" ? customModel(copula, size) : structureOf(copula, size);
+/** `copula` must have passed `checkAnyCopula` for this size. `ownVariance` is as {@link structureOf} takes it. */
+export function factorModel(copula: Copula, size: number, ownVariance?: number): FactorModel {
   const borrower = numberBorrowers(copula.borrowers);
+  const structure =
+    copula.kind === "factor" ? customModel(copula, size) : structureOf(copula, size, borrower, ownVariance);
   return {
     ...structure,
     size,

@@ -1,6 +1,6 @@
 import type { Root } from "../../foundation/kernel/cholesky.js";
 import { identityRows, RowBuilder, type SparseRows } from "../../foundation/numerics/linear/sparseRows.js";
-import { classify, indices, norm, tabulate, unit } from "../../foundation/numerics/vectors.js";
+import { classify, classifyRows, indices, norm, pick, tabulate, unit } from "../../foundation/numerics/vectors.js";
 import type { Matrix, Numbers } from "../../foundation/validation/types.js";
 import { correlationRoot, sharedPartRoot } from "./correlationMatrix.js";
 import type { Copula, EllipticalCopula } from "./dependence.js";
@@ -172,21 +172,37 @@ function fromLoadings(loadings: Matrix, factorCorrelation: Matrix | undefined): 
 }
 
 /**
- * Splits a full matrix into factors and an independent shock, the same for all names and about as large as it allows.
+ * Splits a full matrix into factors and an independent shock, the same for all borrowers and about as large as it allows.
  * That finds the single factor of an equicorrelated matrix, and leaves importance sampling conditional PDs to twist.
  */
-function fromMatrix(matrix: Matrix): Structure {
-  const { rank, order, rows } = sharedPartRoot(matrix);
+function fromMatrix(matrix: Matrix, borrower: Int32Array | undefined, ownVariance: number | undefined): Structure {
+  // The rows of one borrower have a correlation of 1, which would leave no room for a shock.
+  const firsts = borrower && classifyRows([borrower]).first;
+  const distinct = firsts?.map((i) => pick(matrix[i], firsts)) ?? matrix;
+  const { rank, order, rows } = sharedPartRoot(distinct, ownVariance);
   const entries = rows.reduce((count, row) => count + row.length, 0);
-  const directions = new Directions(matrix.length, Math.max(1, rank), entries);
+  const directions = new Directions(distinct.length, Math.max(1, rank), entries);
   rows.forEach((row, k) => directions.add(order[k], directions.load(row, 1e-15), norm(row)));
+  const { directions: drivers, group, loading, residual } = directions.finish(identityRows(1));
+  const names = borrower ?? indices(matrix.length);
   // Each direction is a driver of its own.
-  const found = directions.finish(identityRows(1));
-  return { ...found, drivers: found.directions, directions: identityRows(found.directions.height) };
+  return {
+    drivers,
+    directions: identityRows(drivers.height),
+    group: names.map((b) => group[b]),
+    loading: pick(loading, names),
+    residual: pick(residual, names),
+  };
 }
 
-export function structureOf(copula: EllipticalCopula, size: number): Structure {
-  if ("matrix" in copula) return fromMatrix(copula.matrix);
+/** A full matrix does not say how much of a name's variance is its own. `ownVariance` may choose less than the most. */
+export function structureOf(
+  copula: EllipticalCopula,
+  size: number,
+  borrower?: Int32Array,
+  ownVariance?: number,
+): Structure {
+  if ("matrix" in copula) return fromMatrix(copula.matrix, borrower, ownVariance);
   if ("loadings" in copula) return fromLoadings(copula.loadings, copula.factorCorrelation);
   return "weights" in copula ? fromWeights(copula) : fromSectors(copula, size);
 }

@@ -9,6 +9,7 @@ import type { Numbers } from "../../../foundation/validation/types.js";
 import { toThresholds } from "../../../parts/copula/factorModel.js";
 import { tailQuantiles } from "../../../parts/lossMetrics/views/weightedView.js";
 import { drawLoss, severityMoments } from "../../../parts/severity/severity.js";
+import type { MeasuredBook } from "../unmet.js";
 import { ADDED, CAUSES, DEPENDENCE, EXPOSURE, LGD, PD, REMOVED } from "./datedBooks.js";
 import { OpenDefaults } from "./openDefaults.js";
 import type { TwoDates } from "./twoDates.js";
@@ -226,12 +227,9 @@ export class ChangeReader {
   }
 }
 
-/** The VaR of each book between the dates. */
-export function valuesAtRisk({ weights, losses }: ChangeBlock, level: number): Float64Array {
+/** The losses of the book that comes at `place` among those between the dates, and their quantiles by tail probability. */
+export function measuredBook({ weights, losses }: ChangeBlock, place: number): Omit<MeasuredBook, "singleLosses"> {
   const [paths, books] = [weights.length, losses.length / weights.length];
-  const column = new Float64Array(paths);
-  return tabulate(books, (b) => {
-    for (let path = 0; path < paths; path++) column[path] = losses[path * books + b];
-    return tailQuantiles(column, weights, paths)(1 - level);
-  });
+  const own = tabulate(paths, (path) => losses[path * books + place]);
+  return { losses: own, weights, quantile: tailQuantiles(own, weights, paths) };
 }

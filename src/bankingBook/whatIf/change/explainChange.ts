@@ -1,4 +1,3 @@
-import { largeLossesOf, singleLossesOf } from "../../../engine/book/largeLosses.js";
 import { missableUnder, type Proposal } from "../../../engine/tilting/proposal.js";
 import { commonProposal, halfTwisted } from "../../../engine/tilting/search/commonProposal.js";
 import { pathWorkOf } from "../../../engine/tilting/search/tuning.js";
@@ -17,21 +16,20 @@ import {
 import { formatLevel } from "../../../foundation/display/format.js";
 import { displayedAsTable } from "../../../foundation/display/table.js";
 import { logChoose } from "../../../foundation/numerics/special/chiScale.js";
-import { dot } from "../../../foundation/numerics/vectors.js";
+import { dot, tabulate } from "../../../foundation/numerics/vectors.js";
 import { allocateFloats } from "../../../foundation/validation/allocate.js";
 import { checkNumber, LEVEL, wholeNumber } from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
 import type { SingleLoss } from "../../../parts/lossMetrics/distribution.js";
 import { type Estimate, estimate, estimateRows, rescale, UNSEEN } from "../../../parts/lossMetrics/estimate.js";
-import { allowingUnmet } from "../../../parts/lossMetrics/oneMoreDefault.js";
 import { sampleMean } from "../../../parts/lossMetrics/views/sampleMean.js";
 import { effectivePaths } from "../../../parts/lossMetrics/views/weightedView.js";
 import type { PortfolioOptions } from "../../portfolio/book.js";
 import { fewPathsNotes } from "../fewPaths.js";
-import { allowingUnmetInBoth, unmetIn } from "../unmet.js";
-import { booksBetween, type ChangeBlock, ChangeReader, valuesAtRisk } from "./changePaths.js";
+import { allowingUnmetIn, unmetIn } from "../unmet.js";
+import { booksBetween, type ChangeBlock, ChangeReader, measuredBook } from "./changePaths.js";
 import { CAUSES, checkDatedBook, type DatedBook } from "./datedBooks.js";
-import { seldomMet } from "./seldomMet.js";
+import { seldomMet, singleLossesBetween } from "./seldomMet.js";
 import { drawnBook, partsToSample, type TwoDates, twoDates } from "./twoDates.js";
 
 /** The options of {@link explainChange}. */
@@ -94,7 +92,7 @@ interface Plan extends Run {
   readonly proposal: Proposal;
   /** Each book's VaR, roughly, from a pilot run. */
   readonly thresholds: Float64Array;
-  /** Those of the book at each date. */
+  /** Those of each book between the dates. */
   readonly singleLosses: readonly (readonly SingleLoss[])[];
   readonly notes: readonly string[];
 }
@@ -117,12 +115,18 @@ function resultOf(
   block: ChangeBlock,
 ): ExplainedChange {
   const [{ weights, losses, controls }, { changed }] = [block, dates];
-  const [books, vars] = [booksBetween(changed), valuesAtRisk(block, level)];
-  const lossesOf = (b: number): Float64Array => weights.map((_, path) => losses[path * books.length + b]);
-  const worth = Math.min(...books.map((_, b) => effectivePaths(lossesOf(b), weights, vars[b])));
-  const unmet = [0, books.length - 1].map((b, date) =>
-    unmetIn({ losses: lossesOf(b), weights }, singleLosses[date], paths, vars[b], level),
-  );
+  const books = booksBetween(changed);
+  const tails = books.map((_, b) => {
+    const book = { ...measuredBook(block, b), singleLosses: singleLosses[b] };
+    const valueAtRisk = book.quantile(1 - level);
+    return {
+      valueAtRisk,
+      worth: effectivePaths(book.losses, weights, valueAtRisk),
+      unmet: unmetIn(book, paths, level),
+    };
+  });
+  const [vars, unmet] = [tails.map(({ valueAtRisk }) => valueAtRisk), tails.map(({ unmet }) => unmet)];
+  const worth = Math.min(...tails.map(({ worth }) => worth));
   const missed = seldomMet(dates, block, vars, level);
   const shortfall = (weightOf: (causes: number) => number): Estimate => {
     const shares = books.map(weightOf);
@@ -136,36 +140,24 @@ function resultOf(
     const found = rescale(sampleMean({ losses: terms, strata: proposal.strata }), 1 / (1 - level), dot(shares, vars));
     if (worth < UNSEEN) return estimate(found.value, Infinity);
     const [more, [low, high]] = [dot(shares, missed), found.interval];
-    return estimate(
-      found.value,
-      Math.hypot(found.standardError, more / UNSEEN),
-      low + Math.min(0, more),
-      high + Math.max(0, more),
+    const error = Math.hypot(found.standardError, more / UNSEEN);
+    const widened = estimate(found.value, error, low + Math.min(0, more), high + Math.max(0, more));
+    return allowingUnmetIn(
+      widened,
+      unmet,
+      shares,
+      shares.some((share) => share < 0) ? Math.abs(found.value) : Infinity,
     );
   };
-  // A book between the dates may have either one's large names.
-  const worst = unmet[0].shortfall > unmet[1].shortfall ? unmet[0] : unmet[1];
-  const difference = (weightOf: (causes: number) => number): Estimate => {
-    const found = shortfall(weightOf);
-    return allowingUnmetInBoth(found, worst, worst, Math.abs(found.value));
-  };
   const causeOf = (name: keyof ChangeCauses): Estimate =>
-    difference((causes) => shapleyWeight(1 << CAUSES.indexOf(name), causes, changed));
+    shortfall((causes) => shapleyWeight(1 << CAUSES.indexOf(name), causes, changed));
   const names = Object.keys(CAUSE_LABELS) as (keyof ChangeCauses)[];
   const notes = [...given, ...fewPathsNotes(worth)];
   const result = {
     level,
-    before: allowingUnmet(
-      shortfall((causes) => Number(causes === 0)),
-      0,
-      unmet[0].shortfall,
-    ),
-    after: allowingUnmet(
-      shortfall((causes) => Number(causes === changed)),
-      0,
-      unmet[1].shortfall,
-    ),
-    change: difference((causes) => Number(causes === changed) - Number(causes === 0)),
+    before: shortfall((causes) => Number(causes === 0)),
+    after: shortfall((causes) => Number(causes === changed)),
+    change: shortfall((causes) => Number(causes === changed) - Number(causes === 0)),
     causes: Object.fromEntries(names.map((name) => [name, causeOf(name)])) as unknown as ChangeCauses,
     ...(notes.length > 0 && { notes }),
   };
@@ -190,15 +182,12 @@ export const changeSimulation: Simulation<ExplainChangeOptions, Plan, ChangeBloc
   tune(draft) {
     const [{ key, paths, level, books }, dates] = [draft, twoDates(draft.books)];
     const book = drawnBook(dates);
-    const { parts, atDates } = partsToSample(dates, book);
-    const proposal = halfTwisted(commonProposal(book, parts, level, draft));
-    const missable = missableUnder(proposal, book, paths);
-    const singleLosses = atDates.map((part) =>
-      singleLossesOf(largeLossesOf(part.book), (row) => missable(part.rows[row])),
-    );
+    const proposal = halfTwisted(commonProposal(book, partsToSample(dates, book), level, draft));
+    const singleLosses = singleLossesBetween(dates, book, missableUnder(proposal, book, paths));
     const pilot = new ChangeReader(dates, book, proposal, PILOT_PATHS);
     const uncontrolled = booksBetween(dates.changed).map(() => Infinity);
-    const thresholds = valuesAtRisk(pilot.drawBlock(streamOf([...key, -2], 0), 0, PILOT_PATHS, uncontrolled), level);
+    const block = pilot.drawBlock(streamOf([...key, -2], 0), 0, PILOT_PATHS, uncontrolled);
+    const thresholds = tabulate(uncontrolled.length, (b) => measuredBook(block, b).quantile(1 - level));
     const blockSize = blockSizeFor(4 * pathWorkOf(twistBookOf(book), proposal));
     return {
       key,

@@ -24,12 +24,25 @@ export interface TwoDates extends MatchedRows {
   readonly twin: Int32Array;
 }
 
+/**
+ * Each date's model. How much of a full matrix goes to the factors depends on which rows it has, so two such matrices are split alike.
+ * Otherwise a new row would change the loadings of the others.
+ */
+function modelsOf(books: readonly DatedBook[]): FactorModel[] {
+  const models = books.map(({ copula, ids }) => factorModel(copula, ids.length));
+  if (!books.every(({ copula }) => "matrix" in copula)) return models;
+  const least = Math.min(...models.map(({ residual }) => residual[0]));
+  return models.map((model, date) =>
+    model.residual[0] > least ? factorModel(books[date].copula, model.size, least * least) : model,
+  );
+}
+
 export function twoDates(books: readonly DatedBook[]): TwoDates {
   const matched = matchRows(books);
   const { earlier, rows, other, pd } = matched;
-  const [first, given] = books.map(({ copula, ids }, date) => {
+  const [first, given] = modelsOf(books).map((whole, date) => {
     const own = date === 0 ? rows.slice(0, earlier) : rows.slice(earlier);
-    const model = pickNames(factorModel(copula, ids.length), own);
+    const model = pickNames(whole, own);
     return withCheckedPds(model, (i) =>
       [i + date * earlier, other[i + date * earlier]].filter((row) => row >= 0).map((row) => pd[row]),
     );
@@ -103,8 +116,8 @@ export function drawnBook(dates: TwoDates): ModelledBook {
   );
 }
 
-/** The parts of the drawn book whose tails must be sampled: its core, and then each date's rows under each copula. `atDates` are the two that the user gave. */
-export function partsToSample(dates: TwoDates, book: ModelledBook): Record<"parts" | "atDates", BookPart[]> {
+/** The parts of the drawn book whose tails must be sampled: its core, and then each date's rows under each copula. */
+export function partsToSample(dates: TwoDates, book: ModelledBook): BookPart[] {
   const { earlier, other, pd, changed } = dates;
   const [amounts, places] = [amountsOf(dates), new Map(Array.from(book.rows, (row, place) => [row, place]))];
   const own = (rows: Int32Array, drawnAs: (row: number) => number): BookPart => {
@@ -124,8 +137,5 @@ export function partsToSample(dates: TwoDates, book: ModelledBook): Record<"part
       ? [own(later, (row) => row), own(indices(earlier), (row) => (other[row] < 0 ? row : other[row]))]
       : []),
   ];
-  return {
-    parts: [partOf(book, coreRows(dates)), ...parts.filter(({ rows }) => rows.length > 0)],
-    atDates: [parts[0], parts[changed & DEPENDENCE ? 2 : 1]],
-  };
+  return [partOf(book, coreRows(dates)), ...parts.filter(({ rows }) => rows.length > 0)];
 }

@@ -5,7 +5,7 @@ import { type Estimate, estimate, fromInterval, rescale } from "../../../parts/l
 import { sampleMean } from "../../../parts/lossMetrics/views/sampleMean.js";
 import { justAbove } from "../../../parts/lossMetrics/views/view.js";
 import { effectivePaths, tailQuantiles } from "../../../parts/lossMetrics/views/weightedView.js";
-import { allowingUnmetInBoth, unmetIn } from "../unmet.js";
+import { allowingUnmetIn, unmetIn } from "../unmet.js";
 import type { Outcomes } from "./dealPaths.js";
 
 /** A VaR lies this many standard errors of the tail's probability from where the paths put it, at most. */
@@ -106,12 +106,14 @@ export class Increments {
 
   /** `singleLosses` are those of the book without the deal, and with it. */
   shortfall(singleLosses: readonly (readonly SingleLoss[])[]): Estimate {
-    const [{ outcomes, terms, tail }, change] = [this, this.averaged(0, this.tail)];
-    const vars = [this.before(tail), this.after(tail)];
-    const [before, after] = [outcomes.before, outcomes.after].map((losses, k) =>
-      unmetIn({ losses, weights: outcomes.weights }, singleLosses[k], terms.length, vars[k], 1 - tail),
+    const [{ outcomes, terms, tail, before, after }, change] = [this, this.averaged(0, this.tail)];
+    const books = [
+      { losses: outcomes.before, quantile: before },
+      { losses: outcomes.after, quantile: after },
+    ].map((book, k) =>
+      unmetIn({ ...book, weights: outcomes.weights, singleLosses: singleLosses[k] }, terms.length, 1 - tail),
     );
-    return allowingUnmetInBoth(change, before, after, Math.max(change.value, vars[1] - vars[0]));
+    return allowingUnmetIn(change, books, [-1, 1], Math.max(change.value, after(tail) - before(tail)));
   }
 
   /** The largest gap between the losses near VaR if they come in lumps, which is infinite for one lump. Otherwise 0. */

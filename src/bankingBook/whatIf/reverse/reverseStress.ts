@@ -64,6 +64,9 @@ function steepestOf({ slope }: LossTerms): number {
   return extent(slope.map(Math.abs))[1];
 }
 
+/** The search stops this near to an end of the range of losses, as a share of that range. */
+const RESOLVED = 1e-12;
+
 /** The search for a target, with the surface that it has explored. */
 function searched(
   terms: LossTerms,
@@ -73,10 +76,20 @@ function searched(
 ): [answers: Crossing[], surface: LossSurface] {
   const surface = new LossSurface(smoothed(terms, STEEPNESS[0]), sign, false);
   const whole = sum(terms.amount);
-  return [new GlobalSearch(surface, target, onStart).run((sign > 0 ? whole : 0) - 1e-12 * whole), surface];
+  return [new GlobalSearch(surface, target, onStart).run((sign > 0 ? whole : 0) - RESOLVED * whole), surface];
 }
 
 function refuseLoss(terms: LossTerms, loss: number): never {
+  const [moving, whole] = [loss - terms.constant, sum(terms.amount)];
+  const room = Math.min(moving, whole - moving);
+  if (room > 0 && room < RESOLVED * whole) {
+    const ends = `${formatNumber(terms.constant, 7)} to ${formatNumber(terms.constant + whole, 7)}`;
+    refuse(
+      "loss",
+      `further inside the range from ${ends}, as the search does not tell losses apart within ${RESOLVED} of its width`,
+      loss,
+    );
+  }
   const [least, most] = [-1, 1].map((sign) => terms.constant + sign * searched(terms, sign, Infinity)[1].highest);
   const range = `above ${formatNumber(least, 7)} and below ${formatNumber(most, 7)}`;
   return refuse("loss", `${range}, which are the least and the most that a scenario can cost this book`, loss);

@@ -13,8 +13,8 @@ const LARGE = 0.3;
 /** Where only a few names make the tail, each large one gets this share of the paths, and all of them no more than the second. */
 const LEAST_SHARE = 0.03;
 const LEAST_SHARES = 0.2;
-/** A name is large there from this share of the target. */
-const NOTICEABLE = 0.01;
+/** A name is large there from this share of the target, if it stands out from those that are too many to list. */
+const NOTICEABLE = 1e-4;
 
 /** Planes are searched at this many angles either side, and then again four times as finely. */
 const ANGLES = 8;
@@ -61,8 +61,10 @@ function withShift({ pd, model: { custom, drivers } }: ModelledBook, forced: For
  */
 export function lumpyRows(large: readonly LargeLoss[], target: number): number[] {
   const [first = 0, second = 0] = large.map(({ loss }) => loss).filter((loss) => loss > 0);
-  if (large.length === MOST_LARGE_LOSSES && first + second < target) return [];
-  return [...new Set(large.filter(({ loss }) => Math.abs(loss) >= NOTICEABLE * target).map(({ row }) => row))];
+  const common = Math.abs(large[MOST_LARGE_LOSSES - 1]?.loss ?? 0);
+  if (common > 0 && first + second < target) return [];
+  const least = Math.max(NOTICEABLE * target, 2 * common);
+  return [...new Set(large.filter(({ loss }) => Math.abs(loss) > least).map(({ row }) => row))];
 }
 
 /** The same mixture, in which each of `rows` defaults on enough paths to be measured, whatever the search made of it. */

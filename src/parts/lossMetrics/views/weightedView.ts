@@ -8,7 +8,7 @@ import { sampleMean } from "./sampleMean.js";
 import { justAbove, term, type View } from "./view.js";
 
 /** The sum of the weights of the paths whose loss is at least `least`, and the sum of their squares. */
-function weightsFrom(losses: Float64Array, weights: Float64Array, least: number): [number, number] {
+export function weightsFrom(losses: Float64Array, weights: Float64Array, least: number): [number, number] {
   let total = 0;
   let squares = 0;
   for (let i = 0; i < losses.length; i++) {
