@@ -60,14 +60,15 @@ export function copulaOf({ form, loadings, borrowers: keys, degrees, conditional
     : gaussianCopula({ loadings, borrowers });
 }
 
-/** Whole numbers, like sizes, twelve orders of size or one giant, in any unit of money. */
+/** Whole numbers, like sizes, twelve orders of size or one giant, in any unit of money. A long list may also have a few large ones. */
 export function awkwardAmounts({ uniform, oneOf }, size) {
   const [kind, unit] = [oneOf("whole", "like", "like", "wide", "giant"), oneOf(1, 1, 1e-3, 1e6)];
   const amounts = range(size, () =>
     kind === "whole" ? oneOf(0, 1, 1, 2, 3, 10) : 10 ** uniform(0, kind === "wide" ? 12 : 1),
   );
   if (kind === "giant") amounts[Math.floor(uniform(0, size))] *= oneOf(30, 1e3, 1e6);
-  return amounts.map((amount) => amount * unit);
+  const large = size > 30 ? oneOf(0, 2, 4) : 0;
+  return amounts.map((amount, i) => amount * unit * (i < large ? oneOf(20, 100, 500) : 1));
 }
 
 function skewedLgd({ oneOf }) {
@@ -87,12 +88,14 @@ function protectionOf({ uniform, oneOf }, { portfolio, dependence: { borrowers }
     });
 }
 
+const FEATURES = ["none", "none", "none", "none", "protection", "scenarios", "both", "samples", "downturn"];
+
 /** A book is `small` if its outcomes can be listed, and `discrete` if no loss has a density. */
-export function awkwardBook(study) {
+export function awkwardBook(study, { sizes = [1, 2, 3, 3, 4, 4, 5, 6, 12, 30], features = FEATURES, forms = ANY_FORM } = {}) {
   const { uniform, oneOf } = study;
-  const [level, size] = [oneOf(0.9, 0.99, 0.99, 0.999, 0.9999), oneOf(1, 2, 3, 3, 4, 4, 5, 6, 12, 30)];
-  const feature = oneOf("none", "none", "none", "none", "protection", "scenarios", "both", "samples", "downturn");
-  const dependence = awkwardDependence(study, size, ["none", "samples"].includes(feature) ? ANY_FORM : ELLIPTICAL);
+  const [level, size] = [oneOf(0.9, 0.99, 0.99, 0.999, 0.9999), oneOf(...sizes)];
+  const feature = oneOf(...features);
+  const dependence = awkwardDependence(study, size, ["none", "samples"].includes(feature) ? forms : ELLIPTICAL);
   const [ends, skewed, scenarios] = [uniform() < 0.5, uniform() < 0.2, oneOf(1, 2, 4)];
   const portfolio = awkwardAmounts(study, size).map((amount, i) => {
     const pd =

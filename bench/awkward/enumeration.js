@@ -12,11 +12,11 @@ const RULE = [
 ].flatMap(([x, weight]) => [-x, x].map((node) => [node, weight]));
 
 /** A standard normal's values and weights, on panels that end wherever a chance rises steeply. */
-function nodesFor(steps) {
+function nodesFor(steps, kinks = []) {
   const near = steps.flatMap(([at, width]) =>
     width < 0.5 ? [-6, -3, -1.5, 0, 1.5, 3, 6].map((k) => at + k * width) : [],
   );
-  const edges = [...new Set([...range(17, (k) => k - 8), ...near.filter((z) => Math.abs(z) < 8)])].sort(
+  const edges = [...new Set([...range(17, (k) => k - 8), ...[...near, ...kinks].filter((z) => Math.abs(z) < 8)])].sort(
     (a, b) => a - b,
   );
   return edges.slice(1).flatMap((to, k) => {
@@ -82,7 +82,11 @@ export function jointStates(latents, { degrees, conditionalPd }) {
         const at = (cut) => (cut * (term.normal ? 1 : scale) - term.a * (y ?? 0)) / slope;
         return slope ? term.cuts.map((cut) => [at(cut), conditionalPd ? 0.2 : width / Math.abs(slope)]) : [];
       });
-    for (const [y, middle] of nodesFor(stepsOf(({ a }) => a))) {
+    // Where two sheer steps cross, the integral over the second factor has a kink.
+    const sheer = terms.filter(({ b, residual }) => residual < 0.05 * Math.abs(b));
+    const lines = sheer.flatMap(({ a, b, cuts, normal }) => cuts.map((cut) => [(cut * (normal ? 1 : scale)) / b, a / b]));
+    const kinks = lines.flatMap(([c, slope], k) => lines.slice(0, k).map(([d, other]) => (c - d) / (slope - other)));
+    for (const [y, middle] of nodesFor(stepsOf(({ a }) => a), kinks)) {
       const inner = terms.some(({ b }) => b) ? nodesFor(stepsOf(({ b }) => b, y)) : [[0, 1]];
       for (const [z, weight] of inner) if (outer * middle * weight > 1e-17) add(outer * middle * weight, y, z, scale);
     }

@@ -2,6 +2,7 @@
 import {
   createRng,
   expectedMigrationLoss,
+  expectedShortfall,
   migrationContributions,
   simulateMigrationLosses,
   transitionMatrix,
@@ -33,9 +34,17 @@ export function awkwardRatedBook(study) {
     const sign = oneOf(1, 1, 1, -1);
     return { grade: oneOf("A", "B", "B", "C", "C", oneOf("A", "D")), values: shape.map((x) => sign * amount * x) };
   });
-  return { level, positions, matrix: [...matrix, [0, 0, 0, 1]], dependence: awkwardDependence(study, size, ANY_FORM) };
+  const dependence = awkwardDependence(study, size, ANY_FORM);
+  const random = uniform() < 0.15;
+  for (const position of random ? positions.filter(({ grade, values }) => grade !== "D" && values[3] !== 0) : []) {
+    const mean = oneOf(0.05, 0.4, 0.95);
+    const sd = oneOf(0.01, 0.5, 0.95) * Math.sqrt(mean * (1 - mean));
+    position.randomRecovery = { notional: position.values[3] / mean, sd };
+  }
+  return { level, positions, matrix: [...matrix, [0, 0, 0, 1]], dependence, random };
 }
 
+/** A random recovery is taken at its mean. */
 export function outcomesOf({ positions, matrix, dependence }) {
   // The chances of ending in default, in C or worse, and in B or worse.
   const worse = positions.map(({ grade }) => {
@@ -65,10 +74,14 @@ export function check(seed, tally) {
     };
     const outcomes = outcomesOf(book);
     const size = measuresOf(outcomes, level, (losses) => total(losses.map(Math.abs))).mean;
-    const truth = { ...measuresOf(outcomes, level), size, accuracy: ENUMERATED };
-    const ranges = positions.map(({ grade, values }) =>
-      [Math.max, Math.min].map((end) => values[GRADES.indexOf(grade)] - end(...values)),
+    const listed = measuresOf(outcomes, level);
+    const truth = { ...(book.random ? { mean: listed.mean, means: listed.means } : listed), size, accuracy: ENUMERATED };
+    const ranges = positions.map(({ grade, values, randomRecovery }) =>
+      [Math.max, Math.min].map(
+        (end) => values[GRADES.indexOf(grade)] - end(...values, ...(randomRecovery ? [0, randomRecovery.notional] : [])),
+      ),
     );
+    const shortfalls = [];
     const known = { level, truth, ranges, range: [0, 1].map((end) => total(ranges.map((ends) => ends[end]))) };
     study.near("expectedMigrationLoss", expectedMigrationLoss(options), truth.mean, 1e-4 * size);
     const runs = {
@@ -79,9 +92,17 @@ export function check(seed, tally) {
       study.attempt(name, () => {
         const losses = simulateMigrationLosses({ ...options, ...own, rng: createRng(seed) });
         checkMeasures(study, `simulateMigrationLosses, ${name}`, losses, known);
-        const parts = migrationContributions({ ...options, losses, level, groupings: groupingsOf(positions) });
+        shortfalls.push({ ...expectedShortfall(losses, level), notes: losses.notes });
+        const parts =  migrationContributions({ ...options, losses, level, groupings: groupingsOf(positions) });
         checkContributions(study, `migrationContributions, ${name}`, parts, known);
       });
+    if (!book.random) return;
+    const [tilted, plain] = shortfalls;
+    // By Jensen's inequality, a random recovery can only add to ES.
+    const floor = [listed.shortfall, Infinity];
+    study.holds("Random recovery: ES", tilted, floor, ENUMERATED * Math.abs(listed.shortfall), tilted);
+    if (plain && !tilted.notes)
+      study.holds("The two rated samplers: ES", plain, tilted.interval, 1e-9 * Math.abs(plain.value), plain);
   });
   return study.faults;
 }

@@ -58,10 +58,10 @@ function checkCreditRiskPlus({ oneOf, holds, uniform }, portfolio) {
   holds("creditRiskPlusLosses: UL", obligor.unexpectedLoss(losses), deviation, 1e-3 * deviation, losses);
 }
 
-/** The faults that one seeded case shows. Its intervals are counted in `tally`. */
-export function check(seed, tally) {
+/** The faults that one seeded case shows. Its intervals are counted in `tally`, and `shape` narrows the choice of book. */
+export function check(seed, tally, shape) {
   const study = startJudgedCase(seed, tally);
-  const book = awkwardBook(study);
+  const book = awkwardBook(study, shape);
   const { portfolio, dependence, level, lgdModel, wrongWay, protection } = book;
   study.attempt("A book", () => {
     const options = {

@@ -1,5 +1,6 @@
 import type { SumsLayout } from "../../engine/attribution/batchSums.js";
 import { refuseReplay, replayRunner } from "../../engine/attribution/replay.js";
+import { highLosses } from "../../engine/book/largeLosses.js";
 import { greatestLoss } from "../../engine/book/modelledBook.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
@@ -17,7 +18,6 @@ import { checkKeys } from "../../foundation/validation/keys.js";
 import type { LossDistribution, SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import { revived } from "../../parts/lossMetrics/views/checkLosses.js";
 import { refuseTranche } from "../../parts/lossMetrics/views/tranche.js";
-import { severityMoments } from "../../parts/severity/severity.js";
 import { type Book, checkAnyBook, PATH_KEYS, type PathOptions, withPathOptions } from "../portfolio/book.js";
 import { fingerprintsOf, type Replay } from "../portfolio/bookRun.js";
 import { expectedLosses } from "../portfolio/expectedLosses.js";
@@ -70,9 +70,9 @@ export function checkSimulatedBook(options: RiskContributionsOptions): Simulated
 
 export function planBookContributions(draft: SimulatedBook, layout?: Partial<SumsLayout>): ContributionsPlan {
   const book = modelled(draft);
-  const [sure, { mean }] = [sureLosses(draft, book), severityMoments(book.severity)];
+  const [sure, sizes] = [sureLosses(draft, book), highLosses(book)];
   const [most, typical] = [sure.slice(), new Float64Array(sure.length)];
-  book.rows.forEach((i, row) => ([most[i], typical[i]] = [greatestLoss(book, row), mean[row]]));
+  book.rows.forEach((i, row) => ([most[i], typical[i]] = [greatestLoss(book, row), sizes[row]]));
   const facts = { sure, least: sure, most, typical, pd: draft.pd, expectedLoss: expectedLosses(draft) };
   return planContributions(draft, facts, { book, inputs: INPUTS, ...layout });
 }

@@ -116,8 +116,13 @@ function exactResult(plan: Plan & ExactSumsPlan, { sums, idle }: Part): RiskSens
   });
 }
 
-/** On a path of the tail, a conditional PD moves about this many times as far as the PD does. */
-const PD_UPLIFT = 10;
+/**
+ * How many times as far as the PD a conditional PD moves on one more path. It is about 10 in a bad year. A row that nearly always
+ * defaults has all its slope in the few good years that it survives, and one such path may give the greatest slope that is possible.
+ */
+function upliftOf(pd = 0, pathShare: number, level: number): number {
+  return Math.min(Math.max(10, 1 / (1 - pd)), 1 / (1 - level) / pathShare);
+}
 
 /** The plan's groupings are the user's, then those weighted for exposure, and then those weighted for LGD. */
 function simulatedResult(plan: Plan & ContributionsPlan, { sums: totals, idle }: Part): RiskSensitivities {
@@ -147,7 +152,7 @@ function simulatedResult(plan: Plan & ContributionsPlan, { sums: totals, idle }:
     const typical = facts.typical[place] ?? 0;
     const slope =
       input === "pd"
-        ? sums.slope(place, PD_FIGURE, PD_UPLIFT * typical)
+        ? sums.slope(place, PD_FIGURE, typical * upliftOf(facts.pd[place], tail.tailSquares, level))
         : sums.slope(place, CORRELATION_FIGURE, typical);
     return bounded(slope, input === "pd" ? 0 : -Infinity, Infinity);
   };

@@ -2,7 +2,7 @@ import type { ReplayKey } from "../../engine/attribution/replay.js";
 import { singleLossesOf } from "../../engine/book/largeLosses.js";
 import type { ModelledBook } from "../../engine/book/modelledBook.js";
 import { type LossBlock, lossBlocks } from "../../engine/paths/parts.js";
-import { withRareGains } from "../../engine/sampler/rareGains.js";
+import { withMissedOutcomes } from "../../engine/sampler/missedOutcomes.js";
 import { missableUnder, type Proposal } from "../../engine/tilting/proposal.js";
 import { findProposal, pathWorkOf, type Settings } from "../../engine/tilting/search/tuning.js";
 import { twistBookOf } from "../../engine/tilting/twistBook.js";
@@ -73,7 +73,7 @@ export function tiltedMerger(run: TiltedRun, replayKey: ReplayKey): Merger<LossB
         replay,
       } as const;
       const diagnostics = diagnose(result, run);
-      const warnings = withRareGains(
+      const warnings = withMissedOutcomes(
         warningsOf(result, diagnostics, run),
         result,
         proposal.smooth ? [] : run.rareLosses,

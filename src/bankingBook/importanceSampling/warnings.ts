@@ -2,7 +2,7 @@ import type { ModelledBook } from "../../engine/book/modelledBook.js";
 import type { RareLoss } from "../../engine/sampler/rareLosses.js";
 import type { Proposal } from "../../engine/tilting/proposal.js";
 import { formatNumber } from "../../foundation/display/format.js";
-import { dot, extent, sum } from "../../foundation/numerics/vectors.js";
+import { dot, sum } from "../../foundation/numerics/vectors.js";
 import { meanOf } from "../../parts/lossMetrics/definitions.js";
 import type { WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import { sampleMean } from "../../parts/lossMetrics/views/sampleMean.js";
@@ -17,16 +17,6 @@ function leftToChance(
 ): RareLoss[] {
   if (smooth || forcedDefaults.length > 0 || (fixed === null && twisted.length > 0)) return [];
   return rare.filter(({ loss, joint }) => !joint && loss > targetLoss);
-}
-
-/** The rare losses beyond that of every path, if they would add more to the mean square than its own error. */
-function neverMet({ losses, logWeights, strata }: WeightedLosses, rare: readonly RareLoss[], sure: number): RareLoss[] {
-  const largest = extent(losses)[1] - sure;
-  const beyond = rare.filter(({ loss, joint }) => !joint && loss > 2 * largest);
-  if (beyond.length === 0) return [];
-  const sample = { losses, weights: logWeights.map(Math.exp), strata };
-  const { standardError } = sampleMean(sample, (loss) => (loss - sure) ** 2);
-  return sum(beyond.map(({ loss, probability }) => probability * loss * loss)) > standardError ? beyond : [];
 }
 
 /** A miss of this many times the interval's reach is about five standard errors. */
@@ -89,12 +79,7 @@ export function warningsOf(
       `${missed[0].label} can lose about ${formatNumber(missed[0].loss, 3)} at once, and these settings give it no paths of its own. Leave twist as "auto".`,
     );
   }
-  const unmet = missed.length > 0 || proposal.smooth || book.covers ? [] : neverMet(result, rareLosses, book.sure);
-  if (unmet.length > 0)
-    notes.push(
-      `${unmet[0].label} can lose about ${formatNumber(unmet[0].loss, 3)} at once, far more than any path did. That may matter to ES and unexpected loss. Run more paths.`,
-    );
-  const unseen = [...missed, ...unmet].map(({ loss, probability }) => ({
+  const unseen = missed.map(({ loss, probability }) => ({
     loss: book.sure + proposal.targetLoss + loss,
     probability,
   }));

@@ -1,6 +1,6 @@
 import { type LargeLoss, singleLossesOf } from "../../engine/book/largeLosses.js";
 import type { LossBlock } from "../../engine/paths/parts.js";
-import { withRareGains } from "../../engine/sampler/rareGains.js";
+import { withMissedOutcomes } from "../../engine/sampler/missedOutcomes.js";
 import { blindSpots, type RareLoss } from "../../engine/sampler/rareLosses.js";
 import type { Merger, Run } from "../../foundation/blocks/simulation.js";
 import { allocateFloats } from "../../foundation/validation/allocate.js";
@@ -42,7 +42,7 @@ export function plainMerger(run: LossRun, sure: number, replay: object): Merger<
         singleLosses: singleLossesOf(run.largeLosses),
         ...withInputNotes(
           run,
-          withRareGains(blindSpots(losses, run.rareLosses, sure), { losses, ...run.range }, run.rareLosses),
+          withMissedOutcomes(blindSpots(losses, run.rareLosses, sure), { losses, ...run.range }, run.rareLosses),
         ),
         replay,
       }),

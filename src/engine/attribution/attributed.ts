@@ -8,6 +8,9 @@ import type { ReplayPlan } from "./replay.js";
 /** With fewer paths than this behind it, a figure's spread is unknown, or for one row unsure. */
 const FEWEST_PATHS = 10;
 
+/** A row whose own shock is smaller than this is all but decided by the factors, so integrating it out shows little more. */
+const STEEP = 0.05;
+
 type Sums<Names extends readonly string[]> = Record<Names[number], number>;
 
 /** What is known of a place beside its paths. */
@@ -30,6 +33,8 @@ export class Attributed {
   private readonly gap: number[];
   private readonly signed: boolean;
   private readonly displaced: number;
+  /** In a tail of a few names: the places that may have outcomes which neither a path nor the integral met. */
+  private readonly steep: Set<number>;
 
   /** `typical` gives each row's usual loss. */
   constructor(
@@ -49,6 +54,8 @@ export class Attributed {
     [this.sum, this.size] = [columns.map(sum), columns.map((column) => sum(column.map(Math.abs)))];
     this.gap = [tail.expectedShortfall, tail.valueAtRisk].map(({ value }, k) => value - book.sure - this.sum[k]);
     this.signed = columns[0].some((x) => x < 0);
+    const { custom, residual } = book.model;
+    this.steep = new Set(tail.unmet.share > 0 ? book.rows.filter((_, row) => custom || residual[row] < STEEP) : []);
     // The parts of VaR have a fixed sum, so what a row with few paths may have missed is taken from the others.
     this.displaced = typical.reduce((most, loss, place) => {
       if (loss <= most || loss > tail.to) return most;
@@ -98,7 +105,8 @@ export class Attributed {
     );
     const ofTail = this.tailVariance(sums, v, s) + s * s * missed;
     // A row that is lost on nearly every path of the tail may have been spared on one that the run missed.
-    const thin = this.isThin(h, hh) || Math.abs(typical - Math.abs(h)) < FEWEST_PATHS * typical * tail.tailSquares;
+    const full = Math.abs(typical - Math.abs(h)) < FEWEST_PATHS * typical * tail.tailSquares;
+    const thin = full || this.steep.has(place) || this.isThin(h, hh);
     // The same for a mean over the window: k - c K - r G.
     const [c, stretch] = [k - r * this.sum[1], this.signed || this.size[1] === 0 ? 1 : 1 + this.gap[1] / this.size[1]];
     const squares = this.inflation * (kk + c * c * KK + r * r * GG - 2 * (c * kK + r * kG - c * r * KG));

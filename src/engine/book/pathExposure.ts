@@ -9,6 +9,11 @@ import { insideLgd } from "../../parts/severity/tilt.js";
 import { type Covers, type ExposureScenarios, lgdStress, type ModelledBook } from "./modelledBook.js";
 import type { RowLosses } from "./rowLosses.js";
 
+/** The mean LGD of each provider that can default, by its row. */
+export function providerLgds(covers: Covers | undefined): Map<number, number> {
+  return new Map(covers?.providers.map(({ row, lgd }) => [row, meanLgd(lgd)]));
+}
+
 /** The share of a row's loss that stays with us, given what each provider fails to pay of its cover. */
 export function retainedShare(
   { byRow, provider, share }: Covers,
@@ -105,7 +110,7 @@ export function badYearAmounts({ scenarios, covers, pd, model }: ModelledBook, p
   if (!covers) return gross;
   const badPd = (row: number): number =>
     normalCdf((normalQuantile(pd[row]) + 3 * Math.abs(model.loading[row])) / Math.max(0.1, model.residual[row]));
-  const lgds = new Map(covers.providers.map(({ row, lgd }) => [row, meanLgd(lgd)]));
+  const lgds = providerLgds(covers);
   const lgdOf = (provider: number): number => lgds.get(provider) ?? 0;
   const net = gross.map(
     (amount, row) =>

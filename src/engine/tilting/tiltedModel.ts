@@ -34,6 +34,11 @@ export class TiltedModel {
   private readonly simple: boolean;
   /** Whether the rest's losses of the last path are in the list already. */
   private listed = false;
+  /**
+   * By twisted borrower, on the last path: NaN if it survived, or else what its safer rows and the sizes of its losses added to the
+   * log of the twist's ratio.
+   */
+  readonly givenDefault: Float64Array;
 
   constructor(
     private readonly twistBook: TwistBook,
@@ -53,6 +58,7 @@ export class TiltedModel {
       !book.scenarios;
     this.places = new Map(twisted.map((cohort, k) => [cohort, k]));
     if (twisted.length > 0) place.forEach((_, b) => this.members[this.placeInTwist(b) ?? -1]?.push(b));
+    this.givenDefault = new Float64Array(twisted.length > 0 ? place.length : 0);
     this.drawn = Float64Array.from(this.members, (names) => names.length);
     const leftOut = this.members.flat().flatMap((b) => (opposite && opposite[b] >= 0 ? [b, opposite[b]] : [b]));
     this.rest = smooth
@@ -134,7 +140,7 @@ export class TiltedModel {
   }
 
   private drawTwisted(draws: Draws, theta: number, forced: number, latent: number): number {
-    const { twist, members, path, losses, book, simple } = this;
+    const { twist, members, path, losses, book, simple, givenDefault } = this;
     const { amount } = twist.cohorts;
     let tilts = 0;
     let loss = 0;
@@ -142,6 +148,8 @@ export class TiltedModel {
       const names = members[k];
       const pd = path.twisting ? twist.twisted(k) : twist.pd[k];
       for (let m = 0; m < names.length; m++) {
+        const before = path.logTwistRatio;
+        givenDefault[names[m]] = NaN;
         if (path.forced && this.overridden(names[m], forced)) {
           loss += losses.drawForced(path.forced, latent, draws, names[m] === forced ? theta : 0);
           if (names[m] !== forced) continue;
@@ -153,6 +161,7 @@ export class TiltedModel {
           loss += amount[k];
         } else loss += losses.drawBorrower(names[m], draws, theta);
         tilts += twist.tilts[k];
+        givenDefault[names[m]] = path.logTwistRatio - before;
       }
     }
     if (theta > 0) path.logTwistRatio += tilts - twist.cumulant(this.drawn);

@@ -15,9 +15,8 @@ import type { TwistBook } from "./twistBook.js";
  * distribution. A shift of the scenario likewise hides the losses of the other scenarios. On such a book this share of the shifted paths is left untwisted.
  */
 const UNTWISTED_SHARE = 0.1;
-const NEARLY_SURE = 0.9;
-/** One over a smaller chance could overflow. */
-const IMPOSSIBLE = 1e-200;
+/** A product of a few ratios beyond this could overflow. */
+const GREATEST_RATIO = 1e60;
 
 /**
  * Importance sampling: shifted factors, and then a tilted draw. A path's weight is that of the whole mixture, whichever
@@ -37,8 +36,6 @@ export class WeightedPaths implements PathSource {
   /** By borrower: its forced defaults, with those of the one that it excludes. */
   private readonly forcedOf = new Map<number, ForcedDefault[]>();
   private readonly untwistedShare: number;
-  /** The rows that defaulted on the last path, once they have been asked for. */
-  private defaulted?: Set<number>;
 
   /** With the run's `total` of paths, the weights make up for strata of unequal size. */
   constructor(
@@ -71,7 +68,7 @@ export class WeightedPaths implements PathSource {
     path.twisting =
       (kind === SHIFT || kind === AXIS_SHIFT) && (untwistedShare === 0 || draws.uniform() >= untwistedShare);
     path.logTwistRatio = path.forcedRatio = 0;
-    this.defaulted = undefined;
+
     if (this.tilted.forcedRatios.size > 0) this.tilted.forcedRatios.clear();
     let loss = this.model.drawLoss(draws, latent);
     if (exposure) {
@@ -100,49 +97,43 @@ export class WeightedPaths implements PathSource {
     return this.forcedOf.has(borrower);
   }
 
-  /** The mixture's density with the borrowers' outcomes as they were drawn, over its mean, as far as that is quick to find. */
+  /**
+   * The mixture's density with the borrowers' defaults as they were drawn, over its mean. Whatever else depends on those borrowers
+   * is left out of both: the sizes of their losses, and the whole twist if it took its aim from them.
+   */
   marginalFactor(borrowers: readonly number[]): number {
-    const { factors, tilted, forcedOf } = this;
-    const { book } = this.twistBook;
-    if (forcedOf.size + this.proposal.twisted.length === 0) return 1;
-    let twist = 1;
-    let drawn = 0;
-    let mean = 0;
+    const { factors, tilted, forcedOf, untwistedShare } = this;
+    const [{ book }, { twist, givenDefault }] = [this.twistBook, this.model];
+    if (forcedOf.size + givenDefault.length === 0) return 1;
+    let logOtherTwists = this.path.logTwistRatio;
+    let ownTwist = 1;
+    let aimed = false;
+    let ownForced = 0;
+    let meanForced = 0;
     for (const borrower of borrowers) {
-      twist *= this.evenedOut(borrower);
+      const twisted = this.model.placeInTwist(borrower) === undefined ? (book.opposite?.[borrower] ?? -1) : borrower;
+      const k = this.model.placeInTwist(twisted);
+      if (k === undefined) aimed = givenDefault.length > 0;
+      else {
+        const survived = Number.isNaN(givenDefault[twisted]);
+        const ratio = (survived ? 1 : twist.odds[k]) / (1 + twist.pd[k] * (twist.odds[k] - 1));
+        logOtherTwists -= Math.log(ratio) + (survived ? 0 : givenDefault[twisted]);
+        if (twist.odds[k] < GREATEST_RATIO) ownTwist *= ratio;
+      }
       for (const forced of forcedOf.get(borrower) ?? []) {
         // A factor copula's shift can go where the default cannot happen, and those paths have no weight.
-        if (book.model.custom && chanceGiven(book, forced.row, this.state) < IMPOSSIBLE) continue;
-        mean += tilted.factorDensity(forced);
-        if (tilted.forcedRatios.has(forced)) drawn += tilted.forcedDensity(forced);
+        if (book.model.custom && chanceGiven(book, forced.row, this.state) * GREATEST_RATIO < 1) continue;
+        meanForced += tilted.factorDensity(forced);
+        if (tilted.forcedRatios.has(forced)) ownForced += tilted.forcedDensity(forced);
       }
     }
-    if (forcedOf.size === 0 || (mean === 0 && twist === 1)) return twist;
-    let others = this.proposal.plainShare;
+    if (meanForced === 0 && ownTwist === 1) return 1;
+    const shifted = Math.exp(logSum(factors.logShifts, factors.logAxisShifts));
+    const twisting = shifted * (1 - untwistedShare) * (aimed ? 1 : Math.exp(logOtherTwists));
+    let others = this.proposal.plainShare + shifted * untwistedShare;
     for (const [forced, ratio] of tilted.forcedRatios)
       if (!borrowers.some((borrower) => forcedOf.get(borrower)?.includes(forced))) others += ratio;
-    const shifted = Math.exp(logSum(factors.logShifts, factors.logAxisShifts));
-    return others === Infinity ? 0 : (others + shifted * twist + drawn) / (others + shifted + mean);
-  }
-
-  private hasDefaulted(row: number): boolean {
-    const { rows, count } = this.losses();
-    return (this.defaulted ??= new Set(rows.subarray(0, count))).has(row);
-  }
-
-  /**
-   * Where the twist makes a default all but sure, few paths show the survival, so those of the default must stand for it.
-   * This factor does that, and has a mean of 1 given the rest of the path.
-   */
-  private evenedOut(borrower: number): number {
-    const [{ twist }, { start, members }, k] = [
-      this.model,
-      this.twistBook.borrowers,
-      this.model.placeInTwist(borrower),
-    ];
-    if (k === undefined) return 1;
-    const [pd, twisted] = [twist.pd[k], twist.twisted(k)];
-    if (!(twisted > NEARLY_SURE && twisted > pd)) return 1;
-    return this.hasDefaulted(members[start[borrower]]) ? twisted / pd : (1 - twisted) / (1 - pd);
+    // Where the others' density is infinite, the path has no weight to share out.
+    return (others + twisting * ownTwist + ownForced) / (others + twisting + meanForced) || 0;
   }
 }

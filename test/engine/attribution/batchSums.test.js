@@ -32,14 +32,14 @@ test("the sums are those of a whole table of batches by rows, for rows, groups a
   const columnsOf = ({ paths, entries }, weightOf, figure) => {
     const column = (j, weight, own) =>
       total(entries.map((entry) => (entry[1] === own ? weight(entry[0]) * entry[2 + j] : 0)));
-    const [h, k, side, edge] = range(4, (j) => column(j, weightOf, figure));
+    const [h, k, side, curvature] = range(4, (j) => column(j, weightOf, figure));
     const [I, K] = [1, 2].map((j) => total(paths.map((path) => path[j])));
     const D = column(0, () => 1, LOSS_FIGURE) - total(paths.map(([loss, tail]) => loss * tail));
-    return { h, k, side, edge, I, K, D, G: column(1, () => 1, LOSS_FIGURE) };
+    return { h, k, side, curvature, I, K, D, G: column(1, () => 1, LOSS_FIGURE) };
   };
   /** A name such as "hD" is the sum of the product of those columns. Only the first four sums take every batch. */
   const sumOf = (name, weightOf, figure) => {
-    const isTotal = ["h", "k", "side", "edge"].includes(name);
+    const isTotal = ["h", "k", "side", "curvature"].includes(name);
     const factors = isTotal ? [name] : [...name.replace("Batched", "")];
     const columns = batches
       .filter(({ complete }) => complete || isTotal)

@@ -2,7 +2,7 @@ import { gaussianCopula } from "obligor";
 import { expect, test } from "vitest";
 import { CORRELATION_FIGURE, LOSS_FIGURE, PD_FIGURE } from "../../../src/engine/attribution/batchSums.js";
 import { OwnDefault, PdSlopes, reachOfBorrowers } from "../../../src/engine/attribution/ownDefault.js";
-import { chanceGiven } from "../../../src/engine/book/modelledBook.js";
+
 import { range, total } from "../../support.js";
 import { bookOf, expectMeans, gaussianPd, seededDraws } from "../support.js";
 import { slopeOf, tally } from "./support.js";
@@ -10,7 +10,7 @@ import { slopeOf, tally } from "./support.js";
 const Z = -1.2;
 const state = { factors: Float64Array.of(Z), drivers: Float64Array.of(Z), scale: 1 };
 /** VaR is 10, and 0.3 of the paths that lose just that are in the tail. The window runs from 8.5 to 11.5. */
-const tail = { below: 10 - 1e-9, above: 10 + 1e-9, tieShare: 0.3, from: 8.5, to: 11.5 };
+const tail = { below: 10 - 1e-9, above: 10 + 1e-9, tieShare: 0.3, from: 8.5, to: 11.5, nearby: [], lowest: 8.5, highest: 11.5 };
 const [TAIL_WEIGHT, WINDOW_WEIGHT] = [0.7, 1.9];
 
 // One borrower, whose rows are not in the order of their PDs.
@@ -20,7 +20,7 @@ const copula = gaussianCopula({ correlation: 0.3, borrowers: ["A", "A", "A"] });
 /** Each call integrates the borrower out of one path on which the rest of the book loses `rest`. */
 function integrator(book) {
   const [source, draws] = [
-    { state, isForced: () => false, expectedDefault: (row) => chanceGiven(book, row, state) },
+    { state, isForced: () => false, marginalFactor: () => 1 },
     seededDraws(),
   ];
   return (rest) => {

@@ -1,11 +1,10 @@
-import { MOST_LARGE_LOSSES, singleLossesOf } from "../../../engine/book/largeLosses.js";
+import { highLosses, MOST_LARGE_LOSSES, singleLossesOf } from "../../../engine/book/largeLosses.js";
 import type { ModelledBook } from "../../../engine/book/modelledBook.js";
 import { largestFirst } from "../../../foundation/numerics/sorting/largestFirst.js";
 import { tabulate, where } from "../../../foundation/numerics/vectors.js";
 import type { Numbers } from "../../../foundation/validation/types.js";
 import type { SingleLoss } from "../../../parts/lossMetrics/distribution.js";
 import { UNSEEN } from "../../../parts/lossMetrics/estimate.js";
-import { severityMoments } from "../../../parts/severity/severity.js";
 import { booksBetween, type ChangeBlock } from "./changePaths.js";
 import { ADDED, DEPENDENCE, EXPOSURE, LGD, PD, REMOVED } from "./datedBooks.js";
 import type { TwoDates } from "./twoDates.js";
@@ -18,9 +17,7 @@ type Risks = (row: number, causes: number) => SingleLoss;
 
 /** A name is its row at the earlier date, or its only one. */
 function risksOf({ earlier, other, pd, ead, lgd }: TwoDates): { names: Int32Array; riskOf: Risks } {
-  const [exposures, lgds] = [ead, lgd]
-    .map(severityMoments)
-    .map(({ mean, variance }) => mean.map((x, row) => x + Math.sqrt(variance[row])));
+  const [exposures, lgds] = [ead, lgd].map((severity) => highLosses({ severity }));
   return {
     names: where(pd.length, (row) => row < earlier || other[row] < 0),
     riskOf(row, causes) {
@@ -84,7 +81,8 @@ export function seldomMet(
       for (const row of names) {
         const [own, beside] = [riskOf(row, causes), riskOf(row, causes ^ cause)];
         const more = own.loss * own.probability - beside.loss * beside.probability;
-        if (more > 0)
+        // A default that is sure needs no path to show it.
+        if (more > 0 && !(own.probability === 1 && (cause !== PD || beside.probability === 0)))
           [largest, mean] = [Math.max(largest, cause === PD ? own.loss : own.loss - beside.loss), mean + more];
       }
       missed[b] += Math.min(mean, (UNSEEN * largest * squares) / total / weights.length) / (1 - level);

@@ -158,15 +158,18 @@ export class Increments {
     return { figure: estimate(value, Math.hypot(errors[chosen], bias)), width: widths[chosen] };
   }
 
-  /** The least and the greatest change in VaR that the errors of the tails allow: that of one, and that of their gap. */
-  private allowed(margin: number, apart: number): [number, number] {
+  /**
+   * The least and the greatest change in VaR that the errors of the tails allow: that of one, and that of their gap. Each has two
+   * sizes, for the probability of exceeding VaR and of reaching it, which differ where VaR is a lump.
+   */
+  private allowed(margins: readonly number[], aparts: readonly number[]): [number, number] {
     let [least, most] = [Infinity, -Infinity];
     for (let k = 0; k <= 200; k++) {
       const x = k / 100 - 1;
-      const [at, slip] = [this.tail + margin * x, apart * Math.sqrt(1 - x * x)];
+      const [at, slip] = [this.tail + margins[x < 0 ? 0 : 1] * x, Math.sqrt(1 - x * x)];
       const from = this.before(at);
-      least = Math.min(least, this.after(at + slip) - from);
-      most = Math.max(most, this.after(at - slip) - from);
+      least = Math.min(least, this.after(at + slip * aparts[1]) - from);
+      most = Math.max(most, this.after(at - slip * aparts[0]) - from);
     }
     return [least, most];
   }
@@ -180,9 +183,11 @@ export class Increments {
     const [low, high, room] = [before(tail), after(tail), Math.min(tail, 1 - tail)];
     const reachOf = (terms: Float64Array): number => Math.min(room, REACH * this.mean(terms).standardError);
     const past = (loss: number): number => justAbove(loss) + Number.MIN_VALUE;
-    const margin = reachOf(this.reaching(past(low), Infinity));
-    const apart = reachOf(this.reaching(past(low), past(high)));
-    const [least, most] = this.allowed(margin, apart);
+    const [margin, apart] = [Infinity, past(high)].map((other) => reachOf(this.reaching(past(low), other)));
+    const [reachMargin, reachApart] = [Infinity, -justAbove(-high)].map((other) =>
+      reachOf(this.reaching(-justAbove(-low), other)),
+    );
+    const [least, most] = this.allowed([margin, reachMargin], [apart, reachApart]);
     if (least > 2 * (before(tail - margin) - before(tail + margin)))
       return estimate(high - low, (most - least) / (2 * REACH), least, most);
 

@@ -1,5 +1,5 @@
 import { formatNumber } from "../../foundation/display/format.js";
-import { sum } from "../../foundation/numerics/vectors.js";
+import { extent, sum } from "../../foundation/numerics/vectors.js";
 import type { SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import { sampleMean } from "../../parts/lossMetrics/views/sampleMean.js";
 import type { RareLoss } from "./rareLosses.js";
@@ -7,10 +7,10 @@ import type { RareLoss } from "./rareLosses.js";
 type Warnings = Pick<SampledLosses, "notes" | "unseen">;
 
 /**
- * A run's warnings, with those for gains that its paths seldom or never met, and that would add more to the variance than
- * its own error. They leave the tail as it is, but not the means.
+ * A run's warnings, with those for outcomes that its paths seldom or never met, and that would add more to the variance than its own
+ * error. They are rare gains, and losses far beyond that of any path. Either may leave ES as it is, but not the means.
  */
-export function withRareGains(
+export function withMissedOutcomes(
   found: Warnings,
   {
     losses,
@@ -20,8 +20,10 @@ export function withRareGains(
   }: Pick<SampledLosses, "losses" | "minimumLoss" | "baseLoss"> & { readonly logWeights?: Float64Array },
   rare: readonly RareLoss[],
 ): Warnings {
-  const gains = rare.filter(({ loss }) => loss < 0);
-  if (gains.length === 0) return found;
+  // Large losses may have been allowed for already.
+  const reach = found.unseen || rare.length === 0 ? Infinity : 2 * Math.max(0, extent(losses)[1] - baseLoss);
+  const suspects = rare.filter(({ loss, joint }) => loss < 0 || (loss > reach && !joint));
+  if (suspects.length === 0) return found;
   const sample = { losses, weights: logWeights?.map(Math.exp), strata: 1 };
   const centre = baseLoss + sampleMean(sample, (loss) => loss - baseLoss).value;
   const { standardError } = sampleMean(sample, (loss) => (loss - centre) ** 2);
@@ -30,19 +32,21 @@ export function withRareGains(
     const low = sampleMean(sample, (each) => Number(each < baseLoss + 0.75 * loss));
     return low.value > Math.max(probability / 2, 3 * low.standardError);
   };
-  const missed = gains.filter((gain) => varianceOf(gain) > standardError / 4 && !isMeasured(gain));
+  const missed = suspects.filter(
+    (each) => each.loss > 0 || (varianceOf(each) > standardError / 4 && !isMeasured(each)),
+  );
   if (!(sum(missed.map(varianceOf)) > standardError)) return found;
-  const { label, loss, probability } = missed.reduce((most, gain) =>
-    varianceOf(gain) > varianceOf(most) ? gain : most,
+  const { label, loss, probability } = missed.reduce((most, each) =>
+    varianceOf(each) > varianceOf(most) ? each : most,
   );
   const note =
-    `${label} can lose about ${formatNumber(-loss, 3)} less than it usually does, with a probability of ${formatNumber(probability, 2)}. ` +
+    `${label} can lose about ${formatNumber(Math.abs(loss), 3)} ${loss < 0 ? "less than it usually does" : "at once"}, with a probability of ${formatNumber(probability, 2)}. ` +
     "The paths met that too seldom to measure its part in expected loss, unexpected loss and economic capital.";
   return {
     notes: [...(found.notes ?? []), note],
     unseen: [
       ...(found.unseen ?? []),
-      ...missed.map((gain) => ({ loss: baseLoss + gain.loss, probability: gain.probability })),
+      ...missed.map((each) => ({ loss: baseLoss + each.loss, probability: each.probability })),
     ],
   };
 }
