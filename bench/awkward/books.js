@@ -91,7 +91,10 @@ function protectionOf({ uniform, oneOf }, { portfolio, dependence: { borrowers }
 const FEATURES = ["none", "none", "none", "none", "protection", "scenarios", "both", "samples", "downturn"];
 
 /** A book is `small` if its outcomes can be listed, and `discrete` if no loss has a density. */
-export function awkwardBook(study, { sizes = [1, 2, 3, 3, 4, 4, 5, 6, 12, 30], features = FEATURES, forms = ANY_FORM } = {}) {
+export function awkwardBook(
+  study,
+  { sizes = [1, 2, 3, 3, 4, 4, 5, 6, 12, 30], features = FEATURES, forms = ANY_FORM } = {},
+) {
   const { uniform, oneOf } = study;
   const [level, size] = [oneOf(0.9, 0.99, 0.99, 0.999, 0.9999), oneOf(...sizes)];
   const feature = oneOf(...features);

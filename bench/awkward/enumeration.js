@@ -84,9 +84,14 @@ export function jointStates(latents, { degrees, conditionalPd }) {
       });
     // Where two sheer steps cross, the integral over the second factor has a kink.
     const sheer = terms.filter(({ b, residual }) => residual < 0.05 * Math.abs(b));
-    const lines = sheer.flatMap(({ a, b, cuts, normal }) => cuts.map((cut) => [(cut * (normal ? 1 : scale)) / b, a / b]));
+    const lines = sheer.flatMap(({ a, b, cuts, normal }) =>
+      cuts.map((cut) => [(cut * (normal ? 1 : scale)) / b, a / b]),
+    );
     const kinks = lines.flatMap(([c, slope], k) => lines.slice(0, k).map(([d, other]) => (c - d) / (slope - other)));
-    for (const [y, middle] of nodesFor(stepsOf(({ a }) => a), kinks)) {
+    for (const [y, middle] of nodesFor(
+      stepsOf(({ a }) => a),
+      kinks,
+    )) {
       const inner = terms.some(({ b }) => b) ? nodesFor(stepsOf(({ b }) => b, y)) : [[0, 1]];
       for (const [z, weight] of inner) if (outer * middle * weight > 1e-17) add(outer * middle * weight, y, z, scale);
     }

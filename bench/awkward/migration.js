@@ -75,10 +75,15 @@ export function check(seed, tally) {
     const outcomes = outcomesOf(book);
     const size = measuresOf(outcomes, level, (losses) => total(losses.map(Math.abs))).mean;
     const listed = measuresOf(outcomes, level);
-    const truth = { ...(book.random ? { mean: listed.mean, means: listed.means } : listed), size, accuracy: ENUMERATED };
+    const truth = {
+      ...(book.random ? { mean: listed.mean, means: listed.means } : listed),
+      size,
+      accuracy: ENUMERATED,
+    };
     const ranges = positions.map(({ grade, values, randomRecovery }) =>
       [Math.max, Math.min].map(
-        (end) => values[GRADES.indexOf(grade)] - end(...values, ...(randomRecovery ? [0, randomRecovery.notional] : [])),
+        (end) =>
+          values[GRADES.indexOf(grade)] - end(...values, ...(randomRecovery ? [0, randomRecovery.notional] : [])),
       ),
     );
     const shortfalls = [];
@@ -93,7 +98,7 @@ export function check(seed, tally) {
         const losses = simulateMigrationLosses({ ...options, ...own, rng: createRng(seed) });
         checkMeasures(study, `simulateMigrationLosses, ${name}`, losses, known);
         shortfalls.push({ ...expectedShortfall(losses, level), notes: losses.notes });
-        const parts =  migrationContributions({ ...options, losses, level, groupings: groupingsOf(positions) });
+        const parts = migrationContributions({ ...options, losses, level, groupings: groupingsOf(positions) });
         checkContributions(study, `migrationContributions, ${name}`, parts, known);
       });
     if (!book.random) return;

@@ -123,7 +123,7 @@ export function checkReverseStress({ uniform, near, within }, { dependence }, op
   if (!(Math.min(Math.abs(further - loss), Math.abs(nearer - loss)) > 1e-6 * loss)) return;
   // The search does not resolve a loss that is next to nothing against the book.
   if (loss < 1e-12 * total(options.portfolio.map(meanExposure))) return;
-  const { scenario, distance, notes } =  obligor.reverseStress({ ...options, loss });
+  const { scenario, distance, notes } = obligor.reverseStress({ ...options, loss });
   if (notes.length === 0) near("reverseStress: the scenario's cost", costOf(scenario), loss, 1e-5 * loss);
   within("reverseStress: the distance", distance, 0, Math.hypot(...values), 1e-3);
 }

@@ -1,15 +1,15 @@
 import type { ReplayKey } from "../../engine/attribution/replay.js";
 import { largeLossesOf } from "../../engine/book/largeLosses.js";
 import type { ModelledBook } from "../../engine/book/modelledBook.js";
-import { providerLgds, retainedShare } from "../../engine/book/pathExposure.js";
 import { rareLossesOf } from "../../engine/sampler/rareLosses.js";
 import { type Run, type SimulationOptions, startRun } from "../../foundation/blocks/simulation.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
 import { orderStatistics } from "../../foundation/numerics/sorting/orderStatistics.js";
 import { where } from "../../foundation/numerics/vectors.js";
 import { labelOf } from "../../foundation/validation/checks.js";
-import { pickSeverity, type Severity, severityMoments } from "../../parts/severity/severity.js";
+import { severityMoments } from "../../parts/severity/severity.js";
 import { type Book, holdingsHash, type LgdModel, maximumLossOf, type PortfolioOptions } from "./book.js";
+import { lossesAtRisk } from "./lossesAtRisk.js";
 import { floorsOf, modelled } from "./modelledBook.js";
 import type { LossRun } from "./plainRun.js";
 
@@ -57,21 +57,12 @@ export function fingerprintsOf(book: Book): Fingerprints {
   return { holdings: holdingsHash(book), dependence: hashOf(book.copula) };
 }
 
-/** What the rows can lose if their providers fail. What scenarios make of a row's loss shows only in the book as it was given. */
-function severityAtRisk(draft: Book, { rows, severity, scenarios, covers }: ModelledBook): Severity {
-  const gross = scenarios ? pickSeverity(draft.severity, rows) : severity;
-  if (!covers) return gross;
-  const lgds = providerLgds(covers);
-  return {
-    ...gross,
-    fixed: gross.fixed.map((x, row) => x * retainedShare(covers, row, (provider) => lgds.get(provider) ?? 0)),
-  };
-}
-
 export function bookRun(draft: BookDraft): BookRun {
   const { key, paths, blockSize, labels, notes, wrongWay, protection } = draft;
   const book = modelled(draft);
   const label = (row: number): string => labels[book.rows[row]] ?? labelOf("portfolio", book.rows[row]);
+  const largeLosses = largeLossesOf(book);
+  const atRisk = { ...book, ...lossesAtRisk(draft, book, largeLosses) };
   const range = { maximumLoss: maximumLossOf(draft), ...floorsOf(book) };
   return {
     key,
@@ -79,8 +70,11 @@ export function bookRun(draft: BookDraft): BookRun {
     blockSize,
     book,
     range,
-    rareLosses: rareLossesOf({ ...book, severity: severityAtRisk(draft, book) }, paths, label),
-    largeLosses: largeLossesOf(book),
+    rareLosses: rareLossesOf(atRisk, paths, label),
+    largeLosses: largeLosses.map((each) => ({
+      ...each,
+      probability: Math.min(each.probability, atRisk.pd[each.covered ?? each.row]),
+    })),
     notes,
     wrongWay,
     protection,

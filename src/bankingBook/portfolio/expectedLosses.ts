@@ -19,9 +19,9 @@ function meanOverScale(degrees: number | undefined, f: (scale: number) => number
 
 /**
  * Each row's expected loss. Under Frye and Jacobs' model a default that loses is like the default of a safer name, so
- * `chance` is that of the event by which a row's exposure is multiplied.
+ * `chance` is that of the event by which a row's exposure is multiplied. `wrongWay` acts on the rows in `tied`.
  */
-export function expectedLosses(book: Omit<Book, "copula"> & Partial<Book>): Float64Array {
+export function expectedLosses(book: Omit<Book, "copula"> & Partial<Book>, tied = book.scenarioRows): Float64Array {
   const { pd, severity, copula, downturn, wrongWay, protection, providers } = book;
   const { mean } = severityMoments(severity);
   const losses = pd.map((p, i) => p * mean[i]);
@@ -34,7 +34,7 @@ export function expectedLosses(book: Omit<Book, "copula"> & Partial<Book>): Floa
     const [order, cosines] = [rankedScenarios(book), systematicAt(model, leadingFactor(model, pd, severity))];
     // The scores above which each scenario or a worse one is drawn.
     const scores = tabulate(order.length, (rank) => normalQuantile(rank / order.length));
-    for (const i of book.scenarioRows.filter((row) => losses[row] > 0)) {
+    for (const i of tied.filter((row) => losses[row] > 0)) {
       const ead = severity.random[i]?.ead as Extract<RandomExposure, { samples: unknown }>;
       const [joint, exposure] = [
         bivariateAt(wrongWay * loading[i] * cosines[group[i]]),

@@ -103,7 +103,7 @@ export class Attributed {
       0,
       this.gap[0] ** 2 - 4 * this.inflation * (DD - (this.plan.batchSize > 1 ? (D * D) / this.batches : 0)),
     );
-    const ofTail = this.tailVariance(sums, v, s) + s * s * missed;
+    const ofTail = this.tailVariance(sums, v, s) + s * s * missed + (curvature / 2) ** 2;
     // A row that is lost on nearly every path of the tail may have been spared on one that the run missed.
     const full = Math.abs(typical - Math.abs(h)) < FEWEST_PATHS * typical * tail.tailSquares;
     const thin = full || this.steep.has(place) || this.isThin(h, hh);
@@ -122,8 +122,8 @@ export class Attributed {
           0,
           unmet,
         ),
-        Math.hypot(curvature, tail.unmet.share * Math.max(0, h)),
-        Math.hypot(curvature, tail.unmet.share * Math.min(0, h), s * tail.unmet.shortfall),
+        tail.unmet.share * Math.max(0, h),
+        Math.hypot(tail.unmet.share * Math.min(0, h), s * tail.unmet.shortfall),
       ),
       this.figure(
         v,
@@ -143,11 +143,11 @@ export class Attributed {
     const [low, high] = tail.valueAtRisk.interval;
     const unsure = tail.lumps ? 1 : tail.clustering > 1 ? Math.min(1, (high - low) / (tail.to - tail.from)) : 0;
     const jump = (sums.k * Math.max(unsure * tail.windowMass, tail.tieMass)) / tail.tailMass / 2;
-    const variance = this.tailVariance(sums, tail.lumps ? 0 : sums.k, 0) + jump * jump;
+    const variance = this.tailVariance(sums, tail.lumps ? 0 : sums.k, 0) + jump * jump + (sums.curvature / 2) ** 2;
     // A figure that rests on a few paths is skewed, and more often too low than too high.
     const thin = this.isThin(sums.h, sums.hh);
     const over = thin ? Z95 * Math.sqrt(variance) : 0;
-    const found = this.figure(
+    return this.figure(
       sums.h,
       variance,
       thin ? typical * tail.tailSquares : 0,
@@ -155,7 +155,6 @@ export class Attributed {
       sums.h < 0 ? over : 0,
       sums.h < 0 ? 0 : over,
     );
-    return allowingUnmet(found, Math.abs(sums.curvature), Math.abs(sums.curvature));
   }
 }
 

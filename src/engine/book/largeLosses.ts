@@ -9,6 +9,8 @@ import { providerLgds } from "./pathExposure.js";
 /** What the default of `row` adds to the loss of a path, with that of its borrower's other rows of the same PD. */
 export interface LargeLoss extends SingleLoss {
   readonly row: number;
+  /** The row that loses it, if `row` is the provider whose default leaves it unpaid. */
+  readonly covered?: number;
 }
 
 /** A tail that takes more names than this to reach is smooth enough for its paths to show its spread. */
@@ -31,11 +33,11 @@ export function largeLossesOf(book: ModelledBook): LargeLoss[] {
   const { pd, model, covers } = book;
   const [sizes, { start, members }] = [highLosses(book), rowsByBorrower(model.borrower, pd)];
   const [found, kept] = [[] as LargeLoss[], new Heap()];
-  const add = (row: number, loss: number, probability: number): void => {
+  const add = (row: number, loss: number, probability: number, covered?: number): void => {
     const full = found.length >= MOST_LARGE_LOSSES;
     if (!(Math.abs(loss) > (full ? Math.abs(found[kept.top as number].loss) : 0))) return;
     if (full) kept.pop();
-    kept.push(found.push({ row, loss, probability }) - 1, Math.abs(loss));
+    kept.push(found.push({ row, loss, probability, covered }) - 1, Math.abs(loss));
   };
   const lgds = providerLgds(covers);
   for (let b = 0; b + 1 < start.length; b++) {
@@ -48,7 +50,7 @@ export function largeLossesOf(book: ModelledBook): LargeLoss[] {
           together -= covered;
           // A covered loss takes two defaults, and is put down to the rarer.
           const rarer = pd[provider] < pd[row] ? provider : row;
-          add(rarer, covered * (lgds.get(provider) ?? 0), pd[rarer]);
+          add(rarer, covered * (lgds.get(provider) ?? 0), pd[rarer], row);
         }
       if (at + 1 < start[b + 1] && pd[members[at + 1]] === pd[row]) continue;
       add(row, together, pd[row]);

@@ -36,6 +36,8 @@ export class WeightedPaths implements PathSource {
   /** By borrower: its forced defaults, with those of the one that it excludes. */
   private readonly forcedOf = new Map<number, ForcedDefault[]>();
   private readonly untwistedShare: number;
+  /** Of the last path, once they have been asked for: the shifts' density and the twist's, over the true one. */
+  private densities?: { readonly shifted: number; readonly twistRatio: number };
 
   /** With the run's `total` of paths, the weights make up for strata of unequal size. */
   constructor(
@@ -68,6 +70,7 @@ export class WeightedPaths implements PathSource {
     path.twisting =
       (kind === SHIFT || kind === AXIS_SHIFT) && (untwistedShare === 0 || draws.uniform() >= untwistedShare);
     path.logTwistRatio = path.forcedRatio = 0;
+    this.densities = undefined;
 
     if (this.tilted.forcedRatios.size > 0) this.tilted.forcedRatios.clear();
     let loss = this.model.drawLoss(draws, latent);
@@ -93,6 +96,11 @@ export class WeightedPaths implements PathSource {
     return this.model.list();
   }
 
+  /** What each forced default adds to the last path's inverse weight. */
+  get forcedRatios(): ReadonlyMap<ForcedDefault, number> {
+    return this.tilted.forcedRatios;
+  }
+
   isForced(borrower: number): boolean {
     return this.forcedOf.has(borrower);
   }
@@ -103,23 +111,26 @@ export class WeightedPaths implements PathSource {
    */
   marginalFactor(borrowers: readonly number[]): number {
     const { factors, tilted, forcedOf, untwistedShare } = this;
-    const [{ book }, { twist, givenDefault }] = [this.twistBook, this.model];
+    const { book } = this.twistBook;
+    const { twist, givenDefault } = this.model;
     if (forcedOf.size + givenDefault.length === 0) return 1;
-    let logOtherTwists = this.path.logTwistRatio;
+    let removed = 1;
     let ownTwist = 1;
     let aimed = false;
     let ownForced = 0;
     let meanForced = 0;
     for (const borrower of borrowers) {
-      const twisted = this.model.placeInTwist(borrower) === undefined ? (book.opposite?.[borrower] ?? -1) : borrower;
+      const twisted =
+        book.opposite && this.model.placeInTwist(borrower) === undefined ? book.opposite[borrower] : borrower;
       const k = this.model.placeInTwist(twisted);
       if (k === undefined) aimed = givenDefault.length > 0;
       else {
         const survived = Number.isNaN(givenDefault[twisted]);
         const ratio = (survived ? 1 : twist.odds[k]) / (1 + twist.pd[k] * (twist.odds[k] - 1));
-        logOtherTwists -= Math.log(ratio) + (survived ? 0 : givenDefault[twisted]);
+        removed *= givenDefault[twisted] ? ratio * Math.exp(givenDefault[twisted]) : ratio;
         if (twist.odds[k] < GREATEST_RATIO) ownTwist *= ratio;
       }
+      if (forcedOf.size === 0) continue;
       for (const forced of forcedOf.get(borrower) ?? []) {
         // A factor copula's shift can go where the default cannot happen, and those paths have no weight.
         if (book.model.custom && chanceGiven(book, forced.row, this.state) * GREATEST_RATIO < 1) continue;
@@ -128,11 +139,15 @@ export class WeightedPaths implements PathSource {
       }
     }
     if (meanForced === 0 && ownTwist === 1) return 1;
-    const shifted = Math.exp(logSum(factors.logShifts, factors.logAxisShifts));
-    const twisting = shifted * (1 - untwistedShare) * (aimed ? 1 : Math.exp(logOtherTwists));
+    const { shifted, twistRatio } = (this.densities ??= {
+      shifted: Math.exp(logSum(factors.logShifts, factors.logAxisShifts)),
+      twistRatio: Math.exp(this.path.logTwistRatio),
+    });
+    const twisting = shifted * (1 - untwistedShare) * (aimed ? 1 : twistRatio / removed);
     let others = this.proposal.plainShare + shifted * untwistedShare;
-    for (const [forced, ratio] of tilted.forcedRatios)
-      if (!borrowers.some((borrower) => forcedOf.get(borrower)?.includes(forced))) others += ratio;
+    if (tilted.forcedRatios.size > 0)
+      for (const [forced, ratio] of tilted.forcedRatios)
+        if (!borrowers.some((borrower) => forcedOf.get(borrower)?.includes(forced))) others += ratio;
     // Where the others' density is infinite, the path has no weight to share out.
     return (others + twisting * ownTwist + ownForced) / (others + twisting + meanForced) || 0;
   }

@@ -10,7 +10,16 @@ import { slopeOf, tally } from "./support.js";
 const Z = -1.2;
 const state = { factors: Float64Array.of(Z), drivers: Float64Array.of(Z), scale: 1 };
 /** VaR is 10, and 0.3 of the paths that lose just that are in the tail. The window runs from 8.5 to 11.5. */
-const tail = { below: 10 - 1e-9, above: 10 + 1e-9, tieShare: 0.3, from: 8.5, to: 11.5, nearby: [], lowest: 8.5, highest: 11.5 };
+const tail = {
+  below: 10 - 1e-9,
+  above: 10 + 1e-9,
+  tieShare: 0.3,
+  from: 8.5,
+  to: 11.5,
+  nearby: [],
+  lowest: 8.5,
+  highest: 11.5,
+};
 const [TAIL_WEIGHT, WINDOW_WEIGHT] = [0.7, 1.9];
 
 // One borrower, whose rows are not in the order of their PDs.
@@ -19,10 +28,7 @@ const copula = gaussianCopula({ correlation: 0.3, borrowers: ["A", "A", "A"] });
 
 /** Each call integrates the borrower out of one path on which the rest of the book loses `rest`. */
 function integrator(book) {
-  const [source, draws] = [
-    { state, isForced: () => false, marginalFactor: () => 1 },
-    seededDraws(),
-  ];
+  const [source, draws] = [{ state, isForced: () => false, marginalFactor: () => 1 }, seededDraws()];
   return (rest) => {
     const sums = tally(book.pd.length);
     const own = new OwnDefault(book, source, tail, sums, new PdSlopes(book));

@@ -120,6 +120,14 @@ test.each([
     return chances.map((chance, k) => (k === bits ? Math.exp(source.logWeight) / chance : 0));
   };
   expectMeans(ratios, paths, chances.map(Math.sign), 0.1);
+
+  // With the first borrower, or the first two, integrated out, the last row keeps its PD.
+  const marginals = (path) => {
+    source.draw(draws, path);
+    const weight = Math.exp(source.logWeight) * Math.sign(lossesByRow(book, source.losses(), 3)[2]);
+    return [[0], own === shared ? [0] : [0, 1]].map((borrowers) => weight * source.marginalFactor(borrowers));
+  };
+  expectMeans(marginals, paths, [0.2, 0.2], 0.005);
 });
 
 test("tilted random losses keep their law under the weights", () => {

@@ -13,6 +13,8 @@ const LARGE = 0.3;
 /** Where only a few names make the tail, each large one gets this share of the paths, and all of them no more than the second. */
 const LEAST_SHARE = 0.03;
 const LEAST_SHARES = 0.2;
+/** Of all the paths, this share at most goes by what a pilot found. */
+const OWED_SHARE = 0.6;
 /** A name is large there from this share of the target, if it stands out from those that are too many to list. */
 const NOTICEABLE = 1e-4;
 
@@ -67,12 +69,23 @@ export function lumpyRows(large: readonly LargeLoss[], target: number): number[]
   return [...new Set(large.filter(({ loss }) => Math.abs(loss) > least).map(({ row }) => row))];
 }
 
-/** The same mixture, in which each of `rows` defaults on enough paths to be measured, whatever the search made of it. */
-export function withForcedRows(proposal: Proposal, book: ModelledBook, rows: readonly number[]): Proposal {
+/**
+ * The same mixture, in which each of `rows` defaults on enough paths to be measured, whatever the search made of it. One that a pilot
+ * found to be `owed` much of the tail gets more.
+ */
+export function withForcedRows(
+  proposal: Proposal,
+  book: ModelledBook,
+  rows: readonly number[],
+  owed?: ReadonlyMap<number, number>,
+): Proposal {
   const { plainShare, shares, axisShifts } = proposal;
-  const least = (1 - plainShare) * Math.min(LEAST_SHARE, LEAST_SHARES / rows.length);
+  const leastFor = (row: number): number =>
+    (1 - plainShare) * Math.max(Math.min(LEAST_SHARE, LEAST_SHARES / rows.length), OWED_SHARE * (owed?.get(row) ?? 0));
   const known = new Map(proposal.forcedDefaults.map((forced) => [forced.row, forced]));
-  const lacking = new Map(rows.map((row) => [row, least - plainShare * book.pd[row] - (known.get(row)?.share ?? 0)]));
+  const lacking = new Map(
+    rows.map((row) => [row, leastFor(row) - plainShare * book.pd[row] - (known.get(row)?.share ?? 0)]),
+  );
   for (const [row, share] of lacking)
     if (share <= 0) lacking.delete(row);
     else if (!known.has(row)) known.set(row, withShift(book, { row, strength: 0, share: 0 }));

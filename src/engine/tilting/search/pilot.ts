@@ -11,6 +11,8 @@ export interface Pilot {
   readonly loss: number;
   /** The shares of the second moments of the tail that are owed to the shifts, the axis shifts and the forced defaults. */
   readonly posterior?: number[];
+  /** By row: the part of the last of those that is owed to its own forced default. */
+  readonly byRow?: ReadonlyMap<number, number>;
   /** The mean over the tail of the normal variate that chooses a market scenario. */
   readonly scenarioShift: number;
 }
@@ -24,10 +26,13 @@ export function runPilot(
 ): Pilot {
   const sampler = new WeightedPaths(twistBook, { ...proposal, strata: paths });
   const [losses, logWeights, noises] = [0, 1, 2].map(() => new Float64Array(paths));
+  const forced: [path: number, row: number, posterior: number][] = [];
   const posteriors = Array.from(losses, (_, path) => {
     losses[path] = sampler.draw(draws, path);
     logWeights[path] = sampler.logWeight;
     noises[path] = sampler.exposure?.noise ?? 0;
+    for (const [{ row }, ratio] of sampler.forcedRatios)
+      forced.push([path, row, ratio * Math.exp(sampler.logWeight) || 0]);
     return sampler.logDensities.map((part) => Math.exp(part + sampler.logWeight) || 0);
   });
   const weights = logWeights.map(Math.exp);
@@ -40,7 +45,7 @@ export function runPilot(
       ? quantile
       : losses.reduce((least, x) => (x > 0 ? Math.min(least, x) : least), proposal.targetLoss);
   // At the best shares each family is owed its own share. VaR rests on the first of these terms, and ES on the second.
-  const posterior = new Float64Array(3);
+  const [posterior, byRow] = [new Float64Array(3), new Map<number, number>()];
   for (const term of [
     (x: number): number => (x > quantile ? 1 : 0),
     (x: number): number => Math.max(0, x - quantile),
@@ -52,6 +57,8 @@ export function runPilot(
       posterior,
       owed.map((part) => part / sum(owed) / 2),
     );
+    for (const [path, row, own] of forced)
+      byRow.set(row, (byRow.get(row) ?? 0) + (squares[path] * own) / sum(owed) / 2);
   }
-  return { loss, scenarioShift, posterior: [...posterior] };
+  return { loss, scenarioShift, posterior: [...posterior], byRow };
 }

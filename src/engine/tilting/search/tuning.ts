@@ -11,7 +11,7 @@ import { type AxisPeak, AxisSurvey, peakDirection, separatePeaks } from "./axisS
 import { inOrder, sampleOf } from "./cohortSample.js";
 import { findForcedDefaults, lumpyRows, withForcedRows } from "./forcedDefaults.js";
 import { type Mode, ModeSearch } from "./modeSearch.js";
-import { runPilot } from "./pilot.js";
+import { type Pilot, runPilot } from "./pilot.js";
 import { withFirstTiers, worthTwisting } from "./twistChoice.js";
 
 /** Enough to place VaR within a few percent, and the variance is flat that near its least. */
@@ -146,21 +146,20 @@ class Tuner {
   proposal(
     targetLoss: number,
     { modes, axisShifts, twisted }: Regions,
-    posterior?: readonly number[],
-    scenarioShift = 0,
+    { posterior, byRow, scenarioShift = 0 }: Partial<Pilot> = {},
   ): Proposal {
     const { twistBook } = this;
     const { level, twist, smooth, plainShare, strata } = this.settings;
     const mixture = this.settings.shifts?.map((shift) => ({ shift, size: 1 })) ?? shiftsOf(modes, level);
     const top = Math.max(modes[0].height, axisShifts[0]?.height ?? -Infinity);
     const tail = level === undefined ? Math.max(1e-12, Math.exp(top) / 5) : 1 - level;
-    const [isTwisted, lumpy] = [new Set(twisted), lumpyRows(this.large, targetLoss)];
+    const isTwisted = new Set(twisted);
     const forcedDefaults = this.forcing
       ? findForcedDefaults(
           twistBook,
           justAbove(targetLoss) || extent(twistBook.amount.filter((amount) => amount > 0))[0] / 2,
           tail,
-          (b) => lumpy.length === 0 && isTwisted.has(twistBook.place[b]),
+          (b) => isTwisted.has(twistBook.place[b]),
         )
       : [];
 
@@ -193,7 +192,7 @@ class Tuner {
       strata,
       scenarioShift,
     };
-    return withForcedRows(proposal, twistBook.book, lumpy);
+    return withForcedRows(proposal, twistBook.book, lumpyRows(this.large, targetLoss), byRow);
   }
 }
 
@@ -242,7 +241,7 @@ export function findProposal(twistBook: TwistBook, settings: Settings, { key, pa
     const found = aimable(pilot.loss);
     const close = Math.abs(found - loss) <= (mixed ? 0.1 : 0.25) * Math.abs(loss);
     if (found !== loss) regions = tuner.regions((loss = found), close ? regions : undefined);
-    proposal = tuner.proposal(loss, regions, mixed ? pilot.posterior : undefined, pilot.scenarioShift);
+    proposal = tuner.proposal(loss, regions, mixed ? pilot : { scenarioShift: pilot.scenarioShift });
     if (close && (mixed || twistBook.book.scenarios ? round > 1 : !isMixed())) break;
   }
   return proposal;
