@@ -69,7 +69,10 @@ export function attributionMerger<Result>(
 }
 
 /** For each row and group, its parts of ES and of VaR. Those of the rows are kept inside what each can lose. */
-export function simulatedParts({ labels, facts, unmet }: ContributionsPlan, sums: Attributed): [Estimate, Estimate][] {
+export function simulatedParts(
+  { labels, facts, unmet, tail }: ContributionsPlan,
+  sums: Attributed,
+): [Estimate, Estimate][] {
   const size = labels.ids.length;
   const [sure, least, most, missed] = [facts.sure, facts.least, facts.most, unmet].map((list) =>
     withGroups(labels, list),
@@ -82,13 +85,14 @@ export function simulatedParts({ labels, facts, unmet }: ContributionsPlan, sums
   const found = Array.from(typical, (loss, place) =>
     loss > 0 ? sums.losses(place, { typical: loss, unmet: missed[place] }) : undefined,
   );
-  const values = [0, 1].map((k) =>
+  const values = [tail.expectedShortfall, tail.valueAtRisk].map((total, k) =>
     withGroups(
       labels,
       withinRanges(
         tabulate(size, (i) => sure[i] + (found[i]?.[k].value ?? 0)),
         facts.least,
         facts.most,
+        total.value,
       ),
     ),
   );

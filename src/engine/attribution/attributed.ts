@@ -159,11 +159,16 @@ export class Attributed {
 }
 
 /**
- * Parts of a total, moved inside their ranges. What one gives up goes to those that have room, by their size, so the sum
- * stays as it is.
+ * Parts of a total, moved inside their ranges. What one gives up goes to those that have room, by their size, so that they
+ * still sum to it.
  */
-export function withinRanges(parts: Float64Array, least: Float64Array, most: Float64Array): Float64Array {
-  const [total, moved] = [sum(parts), parts.map((x, i) => Math.max(least[i], Math.min(most[i], x)))];
+export function withinRanges(
+  parts: Float64Array,
+  least: Float64Array,
+  most: Float64Array,
+  total = sum(parts),
+): Float64Array {
+  const moved = parts.map((x, i) => Math.max(least[i], Math.min(most[i], x)));
   for (let round = 0; round < 100; round++) {
     const gap = total - sum(moved);
     const room = moved.map((x, i) => Math.abs((gap > 0 ? most[i] : least[i]) - x));

@@ -45,6 +45,8 @@ export interface Proposal {
   readonly scenarioShift: number;
   /** The share of the shifted paths that is left untwisted, where they must also serve a book at which the twist is not aimed. */
   readonly untwistedShare?: number;
+  /** The share of the forced defaults' paths on which the other borrowers are twisted. */
+  readonly twistedForcedShare?: number;
 }
 
 /** For a row: the most probability that outcomes in which it defaults can have, if none of so many paths met them. */

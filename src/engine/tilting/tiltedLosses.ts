@@ -15,15 +15,17 @@ export interface TiltedPath {
   twisting: boolean;
   forced?: ForcedDefault;
   logTwistRatio: number;
-  forcedRatio: number;
 }
+
+/** A ratio below this is as good as 0 in a weight, and can still be divided out of a product. */
+const LEAST_LOG_RATIO = -1000;
 
 /** Draws the losses of rows that have defaulted, tilted or not, and adds what they tell to a path's likelihood ratios. */
 export class TiltedLosses {
   /** The rows of the path so far. */
   readonly list: RowLosses;
-  /** What each forced default whose row has defaulted so far adds to the path's `forcedRatio`. */
-  readonly forcedRatios = new Map<ForcedDefault, number>();
+  /** Each forced default whose row has defaulted so far, with the density of its untwisted paths over the true one. */
+  readonly forced: { readonly part: ForcedDefault; readonly ratio: number }[] = [];
   /** By row: its place among the forced defaults, or -1. It is empty if there are none. */
   private readonly forcedOf: Int32Array;
   private readonly laws = new Map<number, TiltedLoss>();
@@ -70,13 +72,13 @@ export class TiltedLosses {
       if (!law) laws.set(row, (law = new TiltedLoss(book.severity.fixed[row], parts)));
       const strength = this.twist.strength(spread[row], theta);
       loss = law.draw(draws, path.forced?.row === row ? path.forced.strength : path.twisting ? strength : 0, stress);
-      if (strength > 0) path.logTwistRatio += law.logRatio(strength);
+      if (strength > 0) path.logTwistRatio += Math.max(LEAST_LOG_RATIO, law.logRatio(strength));
       if (own) logRatio = law.logRatio(own.strength);
     }
     if (own) {
-      const ratio = this.forcedDensity(own) * Math.exp(logRatio);
-      path.forcedRatio += ratio;
-      this.forcedRatios.set(own, ratio);
+      // An impossible default has no weight, whatever its loss.
+      const density = this.forcedDensity(own);
+      this.forced.push({ part: own, ratio: density === Infinity ? density : density * Math.exp(logRatio) });
     }
     this.list.add(row, loss);
     return loss;
@@ -117,6 +119,10 @@ export class TiltedLosses {
       book.model.custom
         ? depth <= chanceGiven(book, row, state)
         : Math.min(latent, book.threshold[own]) <= book.threshold[row];
-    return this.drawBorrower(borrowerOf(book.model, own), draws, theta, reaches);
+    const { twisting } = this.path;
+    this.path.twisting = false;
+    const loss = this.drawBorrower(borrowerOf(book.model, own), draws, theta, reaches);
+    this.path.twisting = twisting;
+    return loss;
   }
 }

@@ -14,6 +14,9 @@ import { pickTwistCohorts, type TwistBook } from "./twistBook.js";
 /** A mean within a fifth of a standard deviation of the target costs 4% in variance, and saves most Newton steps. */
 const AIM_TOLERANCE = 0.2;
 
+/** A product of a few ratios beyond this could overflow. */
+export const GREATEST_RATIO = 1e60;
+
 /**
  * The tilted draw, given the factors. The borrowers that are not twisted go first, on the book's own conditional model,
  * and the twist then aims at what they leave of the target.
@@ -38,7 +41,7 @@ export class TiltedModel {
    * By twisted borrower, on the last path: NaN if it survived, or else what its safer rows and the sizes of its losses added to the
    * log of the twist's ratio.
    */
-  readonly givenDefault: Float64Array;
+  private readonly givenDefault: Float64Array;
 
   constructor(
     private readonly twistBook: TwistBook,
@@ -94,6 +97,20 @@ export class TiltedModel {
     return this.places.get(this.twistBook.place[borrower]);
   }
 
+  /**
+   * A borrower's part in the last path's twist ratio, with that of the one which it excludes: the log of the whole, and what is owed to its
+   * default or survival alone. It is undefined if neither is twisted.
+   */
+  twistRatioOf(own: number): { readonly logWhole: number; readonly ofDefault: number } | undefined {
+    const { twist, givenDefault, book } = this;
+    const borrower = book.opposite && this.placeInTwist(own) === undefined ? book.opposite[own] : own;
+    const k = this.placeInTwist(borrower);
+    if (k === undefined) return undefined;
+    const rest = givenDefault[borrower];
+    const ratio = (Number.isNaN(rest) ? 1 : twist.odds[k]) / (1 + twist.pd[k] * (twist.odds[k] - 1));
+    return { logWhole: Math.log(ratio) + (rest || 0), ofDefault: twist.odds[k] < GREATEST_RATIO ? ratio : 1 };
+  }
+
   /** Draws a path's loss. `latent` is that of its forced default, if it has one. */
   drawLoss(draws: Draws, latent: number): number {
     const { book, path, losses, proposal } = this;
@@ -101,6 +118,7 @@ export class TiltedModel {
     let loss = (losses.list.count = 0);
     // A forced default's paths must be weighed wherever its row defaults, so each of the rest's rows is then looked at.
     this.listed = proposal.forcedDefaults.length > 0;
+    if (this.listed) losses.forced.length = 0;
     if (!this.listed) loss = this.rest.drawLoss(draws, path.state);
     else
       this.rest.drawRows(draws, path.state, (row) => {

@@ -8,12 +8,16 @@ import {
   distribution,
   type LossDistribution,
   type SampledLosses,
+  type SingleLoss,
   type TrancheEnds,
   type WeightedLosses,
 } from "./distribution.js";
+import { UNSEEN } from "./estimate.js";
+import { oneMoreDefault } from "./oneMoreDefault.js";
 import { ACCURACY, excessError } from "./views/roundingError.js";
 import { checkEnds, trancheLoss } from "./views/tranche.js";
-import { checkWholeLosses } from "./views/viewOf.js";
+import { justAbove } from "./views/view.js";
+import { checkWholeLosses, viewOf } from "./views/viewOf.js";
 import { effectivePaths, FIT_PATHS } from "./views/weightedView.js";
 
 /** The points of an exact pool, with all those at or beyond each end gathered into one. */
@@ -39,6 +43,18 @@ function exactTranche(pool: DiscreteLosses, ends: TrancheEnds): DiscreteLosses {
   };
 }
 
+/** The rarer outcome that could add most to a tranche, on top of the largest loss that falls short of it. */
+function oneMoreInto(pool: SampledLosses | WeightedLosses, ends: TrancheEnds): SingleLoss[] {
+  if (!pool.singleLosses?.length) return [];
+  const below = pool.losses.reduce(
+    (most, loss) => (loss > most && loss <= justAbove(ends.attachment) ? loss : most),
+    -Infinity,
+  );
+  const { share, shortfall } = below > -Infinity ? oneMoreDefault(viewOf(pool), below, 0) : { share: 0, shortfall: 0 };
+  const loss = share && trancheLoss(ends, below + shortfall / share);
+  return loss > 0 ? [{ loss, probability: share / UNSEEN }] : [];
+}
+
 /** The same paths, in the same order and with the same weights. */
 function simulatedTranche(pool: SampledLosses | WeightedLosses, ends: TrancheEnds): SampledLosses | WeightedLosses {
   const { minimumLoss = 0, maximumLoss = Infinity, baseLoss, unseen } = pool;
@@ -51,13 +67,17 @@ function simulatedTranche(pool: SampledLosses | WeightedLosses, ends: TrancheEnd
     Math.min(least + added, trancheLoss(ends, Math.min(maximumLoss, largest + added)));
   const unseenLoss = (loss: number): number =>
     loss < (baseLoss ?? minimumLoss) ? trancheLoss(ends, loss) : reach(loss - minimumLoss);
+  const missed = [
+    ...(unseen ?? []).map((each) => ({ ...each, loss: unseenLoss(each.loss) })),
+    ...oneMoreInto(pool, ends),
+  ];
   const paths: SampledLosses = {
     kind: "sampled",
     losses,
     minimumLoss: least,
     maximumLoss: trancheLoss(ends, maximumLoss),
     ...(baseLoss !== undefined && { baseLoss: trancheLoss(ends, baseLoss) }),
-    ...(unseen && { unseen: unseen.map((each) => ({ ...each, loss: unseenLoss(each.loss) })) }),
+    ...(missed.length > 0 && { unseen: missed }),
     tranche: ends,
   };
   if (pool.kind === "sampled") return paths;

@@ -104,6 +104,24 @@ test.each([
   ["a borrower's safer row twisted", shared, { twisted: [0, 1, 2] }, (z) => nested(gaussianPds(z))],
   ["that row forced too", shared, { ...forced, twisted: [0, 1] }, (z) => nested(gaussianPds(z))],
   [
+    "others twisted beside a forced row",
+    copula,
+    { ...forced, twisted: [0, 1, 2], twistedForcedShare: 0.5 },
+    (z) => independent(gaussianPds(z)),
+  ],
+  [
+    "others twisted beside a borrower's forced safer row",
+    shared,
+    { ...forced, twisted: [0, 1, 2], twistedForcedShare: 0.5 },
+    (z) => nested(gaussianPds(z)),
+  ],
+  [
+    "a twist that takes its aim from a forced row",
+    copula,
+    { ...forced, twisted: [0, 2], twistedForcedShare: 0.5 },
+    (z) => independent(gaussianPds(z)),
+  ],
+  [
     "a factor copula",
     clayton,
     { shares: [0.5], forcedDefaults: [{ row: 1, strength: 0, share: 0.3, shift: [-1] }], twisted: [0, 2] },

@@ -63,6 +63,7 @@ export function commonProposal(whole: ModelledBook, parts: readonly BookPart[], 
       axisShifts.map((line) => ({ ...line, share: line.share / own.length })),
     ),
     forcedDefaults: [...forcedDefaults.values()],
+    twistedForcedShare: Math.max(...own.map(({ twistedForcedShare = 0 }) => twistedForcedShare)),
     twisted: [...twisted].filter((cohort) => cohort >= 0),
   };
 }

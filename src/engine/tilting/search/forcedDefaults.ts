@@ -93,6 +93,8 @@ export function withForcedRows(
   const kept = 1 - sum([...lacking.values()]) / (1 - plainShare);
   return {
     ...proposal,
+    // One default may need two more to reach the tail.
+    twistedForcedShare: proposal.twisted.length > 0 ? 0.5 : 0,
     shares: shares.map((share) => kept * share),
     axisShifts: axisShifts.map((line) => ({ ...line, share: kept * line.share })),
     forcedDefaults: [...known.values()].map((forced) => ({

@@ -31,9 +31,9 @@ export function runPilot(
     losses[path] = sampler.draw(draws, path);
     logWeights[path] = sampler.logWeight;
     noises[path] = sampler.exposure?.noise ?? 0;
-    for (const [{ row }, ratio] of sampler.forcedRatios)
-      forced.push([path, row, ratio * Math.exp(sampler.logWeight) || 0]);
-    return sampler.logDensities.map((part) => Math.exp(part + sampler.logWeight) || 0);
+    for (const { part, density } of sampler.density.met)
+      forced.push([path, part.row, density * Math.exp(sampler.logWeight) || 0]);
+    return sampler.density.logParts.map((part) => Math.exp(part + sampler.logWeight) || 0);
   });
   const weights = logWeights.map(Math.exp);
   const quantile = level === undefined ? proposal.targetLoss : tailQuantiles(losses, weights, paths)(1 - level);
