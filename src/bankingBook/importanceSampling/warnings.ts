@@ -45,8 +45,9 @@ export function warningsOf(
   {
     proposal,
     rareLosses,
+    rightWayLosses = [],
     book,
-  }: Pick<LossRun, "rareLosses"> & { readonly book: ModelledBook; readonly proposal: Proposal },
+  }: Pick<LossRun, "rareLosses" | "rightWayLosses"> & { readonly book: ModelledBook; readonly proposal: Proposal },
 ): Pick<WeightedLosses, "notes" | "unseen"> {
   const [{ losses, logWeights, strata }, notes] = [result, [] as string[]];
   const worth = (paths: number): string => `the weights are worth ${formatNumber(paths, 2)} equal paths`;
@@ -71,9 +72,14 @@ export function warningsOf(
   if (notes.length === 0) notes.push(...missedMeanNotes(result, book));
   const tail =
     sum(weights.map((weight, i) => (losses[i] >= targetLoss ? weight * (losses[i] - targetLoss) : 0))) / losses.length;
-  const missed = leftToChance(proposal, rareLosses).filter(
-    ({ loss, probability }) => probability * (loss - proposal.targetLoss) > 0.002 * tail,
-  );
+  const matters = ({ loss, probability }: RareLoss): boolean =>
+    probability * (loss - proposal.targetLoss) > 0.002 * tail;
+  const rightWay = rightWayLosses.find(matters);
+  if (rightWay)
+    notes.push(
+      `${rightWay.label} has large exposures only in scenarios in which it seldom defaults. No paths aim at the two together, so VaR and ES may be too low. Check them with simulateLosses.`,
+    );
+  const missed = leftToChance(proposal, rareLosses).filter(matters);
   if (missed.length > 0) {
     notes.push(
       `${missed[0].label} can lose about ${formatNumber(missed[0].loss, 3)} at once, and these settings give it no paths of its own. Leave twist as "auto".`,

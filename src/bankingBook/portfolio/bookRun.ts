@@ -57,12 +57,20 @@ export function fingerprintsOf(book: Book): Fingerprints {
   return { holdings: holdingsHash(book), dependence: hashOf(book.copula) };
 }
 
+/** A row is right-way if its expected loss is below this share of what it would be with no tie to the scenarios. */
+const RIGHT_WAY = 0.05;
+
 export function bookRun(draft: BookDraft): BookRun {
   const { key, paths, blockSize, labels, notes, wrongWay, protection } = draft;
   const book = modelled(draft);
   const label = (row: number): string => labels[book.rows[row]] ?? labelOf("portfolio", book.rows[row]);
-  const largeLosses = largeLossesOf(book);
-  const atRisk = { ...book, ...lossesAtRisk(draft, book, largeLosses) };
+  const large = largeLossesOf(book);
+  const atRisk = { ...book, ...lossesAtRisk(draft, book, large) };
+  const largeLosses = large.map((each) => ({
+    ...each,
+    probability: Math.min(each.probability, atRisk.pd[each.covered ?? each.row]),
+  }));
+  const isTied = (row: number): boolean => Boolean(wrongWay) && (book.scenarios?.place[row] ?? -1) >= 0;
   const range = { maximumLoss: maximumLossOf(draft), ...floorsOf(book) };
   return {
     key,
@@ -71,10 +79,13 @@ export function bookRun(draft: BookDraft): BookRun {
     book,
     range,
     rareLosses: rareLossesOf(atRisk, paths, label),
-    largeLosses: largeLosses.map((each) => ({
-      ...each,
-      probability: Math.min(each.probability, atRisk.pd[each.covered ?? each.row]),
-    })),
+    largeLosses,
+    rightWayLosses: largeLosses
+      .filter(
+        ({ row, covered, probability }) =>
+          covered === undefined && isTied(row) && probability < RIGHT_WAY * book.pd[row],
+      )
+      .map(({ row, loss, probability }) => ({ loss, probability, label: label(row) })),
     notes,
     wrongWay,
     protection,

@@ -35,5 +35,9 @@ export function lossesAtRisk(
     },
     given.scenarioRows.filter((row) => isLarge.has(row)),
   );
-  return { pd: pd.map((p, row) => (mean[row] > 0 ? Math.min(p, means[rows[row]] / mean[row]) : p)), severity };
+  // Of a row that usually defaults, it is the survival that may be rare.
+  return {
+    pd: pd.map((p, row) => (mean[row] > 0 && p <= 0.5 ? Math.min(p, means[rows[row]] / mean[row]) : p)),
+    severity,
+  };
 }

@@ -18,6 +18,8 @@ export interface LossRun extends Run {
   readonly range: LossRange;
   readonly rareLosses: readonly RareLoss[];
   readonly largeLosses: readonly LargeLoss[];
+  /** The large losses of rows whose exposure is high only where they seldom default. */
+  readonly rightWayLosses?: readonly RareLoss[];
   /** On the input. */
   readonly notes: readonly string[];
 }

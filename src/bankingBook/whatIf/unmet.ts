@@ -6,8 +6,13 @@ import { allowingUnmet, oneMoreDefault, type UnmetOutcome } from "../../parts/lo
 import { justAbove } from "../../parts/lossMetrics/views/view.js";
 import { tailPathMass, weightsFrom } from "../../parts/lossMetrics/views/weightedView.js";
 
-/** The outcomes by which one book's ES may be lower, and higher, than the spread of its paths shows. */
-export type Unmet = readonly [lower: UnmetOutcome, higher: UnmetOutcome];
+/** What the spread of one book's paths does not show. */
+export interface Unmet {
+  /** The outcomes by which its ES may be lower, and higher. */
+  readonly outcomes: readonly [lower: UnmetOutcome, higher: UnmetOutcome];
+  /** If VaR may lie across a gap in the losses: that gap, times the share by which the tail's probability may be off. Otherwise 0. */
+  readonly jump: number;
+}
 
 /** One of the books that are read from common paths. Each path may have several outcomes. */
 export interface MeasuredBook {
@@ -18,22 +23,27 @@ export interface MeasuredBook {
   readonly singleLosses: readonly SingleLoss[];
 }
 
-/** The part of the tail that may lie below a gap in the losses, if the paths have put too much above it. */
-function belowGap({ losses, weights, quantile }: MeasuredBook, paths: number, tail: number): UnmetOutcome {
-  const valueAtRisk = quantile(tail);
-  const [mass, squares] = weightsFrom(losses, weights, -justAbove(-valueAtRisk)).map(
-    (total, k) => total / paths ** (k + 1),
-  );
-  const share = Math.min(1, (tail + GAP_REACH * Math.sqrt(squares) - mass) / tail);
-  const gap = share > 0 ? valueAtRisk - quantile(mass + share * tail) : 0;
-  // A smooth tail is as wide above VaR, and its paths show that.
-  return gap > quantile(tail / 3) - valueAtRisk ? { share, shortfall: share * gap } : { share: 0, shortfall: 0 };
-}
-
 export function unmetIn(book: MeasuredBook, paths: number, level: number): Unmet {
-  const valueAtRisk = book.quantile(1 - level);
+  const [{ losses, weights, quantile }, tail] = [book, 1 - level];
+  const valueAtRisk = quantile(tail);
+  // For the losses that reach VaR and those that exceed it: how far their probability may lie on the other side of the tail's.
+  const [short, over] = [-justAbove(-valueAtRisk), justAbove(valueAtRisk) + Number.MIN_VALUE].map((least, k) => {
+    const [mass, squares] = weightsFrom(losses, weights, least);
+    const past = (GAP_REACH * Math.sqrt(squares) - Math.abs(mass - tail * paths)) / paths;
+    const share = Math.max(0, Math.min(1, past / tail));
+    return { share, gap: share && Math.abs(quantile(mass / paths + (k === 0 ? past : -past)) - valueAtRisk) };
+  });
+  // A smooth tail is wider than either, and its paths show that.
+  const width = quantile(tail / 3) - valueAtRisk;
+  const [lower, higher] = [
+    short.gap > width ? short.share * short.gap : 0,
+    over.gap > width / 2 ? over.share * over.gap : 0,
+  ];
   const pathMass = (): number => tailPathMass(book, paths, valueAtRisk, level);
-  return [belowGap(book, paths, 1 - level), oneMoreDefault({ ...book, pathMass }, valueAtRisk, level)];
+  return {
+    outcomes: [{ share: short.share, shortfall: lower }, oneMoreDefault({ ...book, pathMass }, valueAtRisk, level)],
+    jump: Math.max(lower, higher),
+  };
 }
 
 /**
@@ -49,7 +59,7 @@ export function allowingUnmetIn(
   const [below, above] = [0, 1].map((side) =>
     sum(
       weights.map((weight, b) => {
-        const { share, shortfall } = books[b][weight > 0 ? side : 1 - side];
+        const { share, shortfall } = books[b].outcomes[weight > 0 ? side : 1 - side];
         return shortfall && Math.abs(weight) * Math.min(shortfall, share * apart);
       }),
     ),

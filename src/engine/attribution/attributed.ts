@@ -34,7 +34,7 @@ export class Attributed {
   private readonly signed: boolean;
   private readonly displaced: number;
   /** In a tail of a few names: the places that may have outcomes which neither a path nor the integral met. */
-  private readonly steep: Set<number>;
+  private readonly unsure: Set<number>;
 
   /** `typical` gives each row's usual loss. */
   constructor(
@@ -55,7 +55,10 @@ export class Attributed {
     this.gap = [tail.expectedShortfall, tail.valueAtRisk].map(({ value }, k) => value - book.sure - this.sum[k]);
     this.signed = columns[0].some((x) => x < 0);
     const { custom, residual } = book.model;
-    this.steep = new Set(tail.unmet.share > 0 ? book.rows.filter((_, row) => custom || residual[row] < STEEP) : []);
+    const providers = new Set(book.covers?.providers.map(({ row }) => row));
+    const isUnsure = (_: number, row: number): boolean =>
+      Boolean(custom) || residual[row] < STEEP || providers.has(row);
+    this.unsure = new Set(tail.unmet.share > 0 ? book.rows.filter(isUnsure) : []);
     // The parts of VaR have a fixed sum, so what a row with few paths may have missed is taken from the others.
     this.displaced = typical.reduce((most, loss, place) => {
       if (loss <= most || loss > tail.to) return most;
@@ -106,7 +109,7 @@ export class Attributed {
     const ofTail = this.tailVariance(sums, v, s) + s * s * missed + (curvature / 2) ** 2;
     // A row that is lost on nearly every path of the tail may have been spared on one that the run missed.
     const full = Math.abs(typical - Math.abs(h)) < FEWEST_PATHS * typical * tail.tailSquares;
-    const thin = full || this.steep.has(place) || this.isThin(h, hh);
+    const thin = full || this.unsure.has(place) || this.isThin(h, hh);
     // The same for a mean over the window: k - c K - r G.
     const [c, stretch] = [k - r * this.sum[1], this.signed || this.size[1] === 0 ? 1 : 1 + this.gap[1] / this.size[1]];
     const squares = this.inflation * (kk + c * c * KK + r * r * GG - 2 * (c * kK + r * kG - c * r * KG));

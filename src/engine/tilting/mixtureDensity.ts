@@ -122,6 +122,6 @@ export class MixtureDensity {
     const perForced = 1 - twistedForcedShare + twistedForcedShare * otherTwists;
     const drawn = untwisted + twisting * otherTwists * ownTwist + perForced * ownForced;
     // Where a density is infinite, the path has no weight to share out.
-    return drawn / (untwisted + twisting * otherTwists + perForced * meanForced) || 0;
+    return drawn < Infinity ? drawn / (untwisted + twisting * otherTwists + perForced * meanForced) : 0;
   }
 }

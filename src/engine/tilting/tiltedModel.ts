@@ -32,7 +32,8 @@ export class TiltedModel {
   private readonly drawn: Float64Array;
   private readonly groups: Int32Array;
   private readonly systematic: Float64Array;
-  private readonly places: Map<number, number>;
+  /** By borrower: the place of its cohort in `twist`, or -1. It is empty if none is twisted. */
+  private readonly places: Int32Array;
   /** Whether a default is one row's fixed loss, and tells nothing more to the weight. */
   private readonly simple: boolean;
   /** Whether the rest's losses of the last path are in the list already. */
@@ -59,9 +60,10 @@ export class TiltedModel {
       !model.borrower &&
       !book.covers &&
       !book.scenarios;
-    this.places = new Map(twisted.map((cohort, k) => [cohort, k]));
-    if (twisted.length > 0) place.forEach((_, b) => this.members[this.placeInTwist(b) ?? -1]?.push(b));
-    this.givenDefault = new Float64Array(twisted.length > 0 ? place.length : 0);
+    const byCohort = new Map(twisted.map((cohort, k) => [cohort, k]));
+    this.places = twisted.length > 0 ? place.map((cohort) => byCohort.get(cohort) ?? -1) : new Int32Array(0);
+    this.places.forEach((k, b) => k >= 0 && this.members[k].push(b));
+    this.givenDefault = new Float64Array(this.places.length);
     this.drawn = Float64Array.from(this.members, (names) => names.length);
     const leftOut = this.members.flat().flatMap((b) => (opposite && opposite[b] >= 0 ? [b, opposite[b]] : [b]));
     this.rest = smooth
@@ -92,9 +94,12 @@ export class TiltedModel {
     return forced >= 0 && (borrower === forced || this.book.opposite?.[borrower] === forced);
   }
 
-  /** The place of a borrower's cohort in `twist`, if it is twisted. */
-  placeInTwist(borrower: number): number | undefined {
-    return this.places.get(this.twistBook.place[borrower]);
+  /** A borrower if it is twisted, or else the one that it excludes if that is, or else -1. */
+  private twistedOf(borrower: number): number {
+    const { places, book } = this;
+    if (places.length === 0) return -1;
+    const other = places[borrower] < 0 && book.opposite ? book.opposite[borrower] : borrower;
+    return other >= 0 && places[other] >= 0 ? other : -1;
   }
 
   /**
@@ -102,10 +107,10 @@ export class TiltedModel {
    * default or survival alone. It is undefined if neither is twisted.
    */
   twistRatioOf(own: number): { readonly logWhole: number; readonly ofDefault: number } | undefined {
-    const { twist, givenDefault, book } = this;
-    const borrower = book.opposite && this.placeInTwist(own) === undefined ? book.opposite[own] : own;
-    const k = this.placeInTwist(borrower);
-    if (k === undefined) return undefined;
+    const { twist, givenDefault } = this;
+    const borrower = this.twistedOf(own);
+    if (borrower < 0) return undefined;
+    const k = this.places[borrower];
     const rest = givenDefault[borrower];
     const ratio = (Number.isNaN(rest) ? 1 : twist.odds[k]) / (1 + twist.pd[k] * (twist.odds[k] - 1));
     return { logWhole: Math.log(ratio) + (rest || 0), ofDefault: twist.odds[k] < GREATEST_RATIO ? ratio : 1 };
@@ -125,8 +130,7 @@ export class TiltedModel {
         if (!this.overridden(borrowerOf(book.model, row), forced)) loss += losses.drawRow(row, draws, 0);
       });
     // What the twist aims at must not depend on whether a default was forced, so each is drawn where it would be anyway.
-    if (path.forced && (this.placeInTwist(forced) ?? this.placeInTwist(book.opposite?.[forced] ?? -1)) === undefined)
-      loss += losses.drawForced(path.forced, latent, draws, 0);
+    if (path.forced && this.twistedOf(forced) < 0) loss += losses.drawForced(path.forced, latent, draws, 0);
     if (this.members.length === 0) return loss;
     return (
       loss +

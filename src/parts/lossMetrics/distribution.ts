@@ -22,14 +22,6 @@ export interface TrancheEnds {
   readonly detachment: number;
 }
 
-/** What one default or one rating move adds to the loss of a path. */
-export interface SingleLoss {
-  /** In money. */
-  readonly loss: number;
-  /** The most probability that outcomes with this loss in them can have, if no path of the run met them. */
-  readonly probability: number;
-}
-
 /** Equally likely paths, as plain simulation gives them. */
 export interface SampledLosses {
   /** Tells the three kinds of distribution apart. */
@@ -44,8 +36,11 @@ export interface SampledLosses {
   readonly baseLoss?: number;
   /** Large losses, and those far below `baseLoss`, that the model allows and the paths were too few to measure. The errors of means allow for them. */
   readonly unseen?: readonly { readonly loss: number; readonly probability: number }[];
-  /** The book's largest losses that come at once, by falling size. The error of ES allows for one of them on top of VaR. */
-  readonly singleLosses?: readonly SingleLoss[];
+  /**
+   * The largest losses that one default or one rating move can add to a path, by falling size. `probability` is the most that the
+   * outcomes with that loss can have if no path met them. The error of ES allows for one of them on top of VaR.
+   */
+  readonly singleLosses?: readonly { readonly loss: number; readonly probability: number }[];
   /** What you must know before you trust this run, if anything. {@link lossSummary} prints it. */
   readonly notes?: string[];
   /** Set by {@link trancheLosses}. */
@@ -53,6 +48,8 @@ export interface SampledLosses {
   /** Lets `riskContributions` run the same paths again. Its contents are private and may change in any release. */
   readonly replay?: unknown;
 }
+
+export type SingleLoss = NonNullable<SampledLosses["singleLosses"]>[number];
 
 /** Paths with likelihood ratios, as importance sampling gives them. The weights are never normalised by their sum. */
 export interface WeightedLosses extends Omit<SampledLosses, "kind"> {

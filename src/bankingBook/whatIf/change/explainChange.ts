@@ -16,12 +16,13 @@ import {
 import { formatLevel } from "../../../foundation/display/format.js";
 import { displayedAsTable } from "../../../foundation/display/table.js";
 import { logChoose } from "../../../foundation/numerics/special/chiScale.js";
-import { dot, tabulate } from "../../../foundation/numerics/vectors.js";
+import { dot, sum, tabulate } from "../../../foundation/numerics/vectors.js";
 import { allocateFloats } from "../../../foundation/validation/allocate.js";
 import { checkNumber, LEVEL, wholeNumber } from "../../../foundation/validation/checks.js";
 import { checkKeys } from "../../../foundation/validation/keys.js";
 import type { SingleLoss } from "../../../parts/lossMetrics/distribution.js";
 import { type Estimate, estimate, estimateRows, rescale, UNSEEN } from "../../../parts/lossMetrics/estimate.js";
+import { allowingUnmet } from "../../../parts/lossMetrics/oneMoreDefault.js";
 import { sampleMean } from "../../../parts/lossMetrics/views/sampleMean.js";
 import { effectivePaths } from "../../../parts/lossMetrics/views/weightedView.js";
 import type { PortfolioOptions } from "../../portfolio/book.js";
@@ -149,16 +150,26 @@ function resultOf(
       shares.some((share) => share < 0) ? Math.abs(found.value) : Infinity,
     );
   };
-  const causeOf = (name: keyof ChangeCauses): Estimate =>
-    shortfall((causes) => shapleyWeight(1 << CAUSES.indexOf(name), causes, changed));
   const names = Object.keys(CAUSE_LABELS) as (keyof ChangeCauses)[];
+  const causes = names.map((name) => shortfall((each) => shapleyWeight(1 << CAUSES.indexOf(name), each, changed)));
+  // A change in probabilities counts by how far its outcomes lie beyond VaR, so its effect jumps when VaR does.
+  const jump = Math.max(...unmet.map((book) => book.jump));
+  const jumps = names.map((name, k) =>
+    name === "pd" || name === "dependence" ? Math.min(jump, Math.abs(causes[k].value) / 2) : 0,
+  );
   const notes = [...given, ...fewPathsNotes(worth)];
   const result = {
     level,
-    before: shortfall((causes) => Number(causes === 0)),
-    after: shortfall((causes) => Number(causes === changed)),
-    change: shortfall((causes) => Number(causes === changed) - Number(causes === 0)),
-    causes: Object.fromEntries(names.map((name) => [name, causeOf(name)])) as unknown as ChangeCauses,
+    before: shortfall((each) => Number(each === 0)),
+    after: shortfall((each) => Number(each === changed)),
+    change: allowingUnmet(
+      shortfall((each) => Number(each === changed) - Number(each === 0)),
+      sum(jumps),
+      sum(jumps),
+    ),
+    causes: Object.fromEntries(
+      names.map((name, k) => [name, allowingUnmet(causes[k], jumps[k], jumps[k])]),
+    ) as unknown as ChangeCauses,
     ...(notes.length > 0 && { notes }),
   };
   const rows = (): string[][] =>
