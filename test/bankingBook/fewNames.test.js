@@ -6,6 +6,7 @@ import {
   expectedShortfall,
   explainChange,
   factorCopula,
+  flatHazard,
   gaussianCopula,
   importanceSampleLosses,
   incrementalRisk,
@@ -13,7 +14,9 @@ import {
   normalQuantile,
   riskContributions,
   riskSensitivities,
+  simulateFirmLosses,
   simulateLosses,
+  simulateSeasonedDefaults,
   unexpectedLoss,
 } from "obligor";
 import { expect, test } from "vitest";
@@ -53,6 +56,24 @@ test("the error of ES allows for two large defaults that no plain path had toget
     truth,
     0.07,
   );
+});
+
+test("so does that of seasoned loans, and of firms", () => {
+  const run = { copula: pair.copula, paths: 10_000, rng: createRng(1) };
+  const loans = pair.portfolio.map(({ pd, ...row }) => ({ ...row, curve: flatHazard(-Math.log1p(-pd)) }));
+  const assets = { assetValue: 1, volatility: 0.2, drift: 0.02 };
+  const firms = pair.portfolio.map(({ pd, ...row }) => ({
+    ...row,
+    ...assets,
+    debt: Math.exp(0.2 * normalQuantile(pd)),
+  }));
+  for (const { losses } of [
+    simulateSeasonedDefaults({ ...run, loans, periods: 12 }),
+    simulateFirmLosses({ ...run, firms, horizon: 1, defaultAt: "maturity" }),
+  ])
+    expect(losses.singleLosses).toEqual(
+      pair.portfolio.map(({ pd, ead }) => ({ loss: expect.closeTo(ead, 9), probability: expect.closeTo(pd, 9) })),
+    );
 });
 
 test("that allowance is stored with the distribution, and checked when it is read", () => {

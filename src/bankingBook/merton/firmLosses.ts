@@ -1,4 +1,4 @@
-import { blindSpots, type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
+import { allowancesOf, type LossRisks, lossRisksOf } from "../../engine/sampler/missedOutcomes.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import { type Run, type Simulation, SIMULATION_KEYS, startRun } from "../../foundation/blocks/simulation.js";
 import { addInto, sum, tabulate } from "../../foundation/numerics/vectors.js";
@@ -40,7 +40,7 @@ interface Draft extends Run, AssetWalk {
   readonly ids: readonly (string | undefined)[];
 }
 
-type Plan = Omit<ModelledWalk<Draft>, "ids"> & { readonly rareLosses: readonly RareLoss[] };
+type Plan = Omit<ModelledWalk<Draft>, "ids"> & { readonly risks: LossRisks };
 
 interface Part {
   readonly losses: Float64Array;
@@ -79,7 +79,7 @@ export const firmLossSimulation: Simulation<SimulateFirmLossesOptions, Plan, Par
 
   tune(draft) {
     const { ids, ...plan } = tuneWalk(draft);
-    return { ...plan, rareLosses: rareLossesOf(plan, plan.paths, (i) => labelOf("firms", i, ids[i])) };
+    return { ...plan, risks: lossRisksOf(plan, plan.paths, (i) => labelOf("firms", i, ids[i])) };
   },
 
   prepare(plan) {
@@ -102,7 +102,7 @@ export const firmLossSimulation: Simulation<SimulateFirmLossesOptions, Plan, Par
     };
   },
 
-  merge({ paths, cushion, severity, firstPassage, rareLosses }) {
+  merge({ paths, cushion, severity, firstPassage, risks }) {
     const [losses, defaults] = [allocateFloats(paths, "the losses of the paths"), new Float64Array(cushion.length)];
     const maximumLoss = sum(cushion.map((room, i) => (room < Infinity ? largestLoss(severity, i) : 0)));
     const isKnown = (i: number): boolean => cushion[i] === Infinity || (firstPassage && cushion[i] <= 0);
@@ -112,7 +112,7 @@ export const firmLossSimulation: Simulation<SimulateFirmLossesOptions, Plan, Par
         addInto(defaults, part.defaults);
       },
       finish: () => ({
-        losses: distribution({ kind: "sampled", losses, maximumLoss, ...blindSpots(losses, rareLosses) }),
+        losses: distribution({ kind: "sampled", losses, maximumLoss, ...allowancesOf({ losses }, risks) }),
         defaultRates: Array.from(defaults, (count, i) =>
           isKnown(i) ? estimate(count / paths) : proportion(count, paths),
         ),

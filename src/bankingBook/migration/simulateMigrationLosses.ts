@@ -64,18 +64,15 @@ export function migrationHash({ matrix, grade, losses, recoveries }: RatedHoldin
   return hashOf([matrix, Float64Array.from(grade), losses, recoveries, copula]);
 }
 
-function rangeOf(holdings: RatedHoldings): LossRange {
+/** The book's range, and the positions whose values can move most. */
+function rangeOf(holdings: RatedHoldings): { range: LossRange; largest: Int32Array } {
   const ranges = Array.from(holdings.grade, (_, row) => lossRange(holdings, row));
   const [minimumLoss, maximumLoss] = [0, 1].map((end) => sum(ranges.map((range) => range[end])));
-  return { minimumLoss, maximumLoss, baseLoss: 0 };
-}
-
-/** The positions whose values can move most. */
-function largestPositions(holdings: RatedHoldings): Int32Array {
-  const spans = tabulate(holdings.grade.length, (row) =>
-    lossRange(holdings, row).reduce((least, most) => most - least),
-  );
-  return largestFirst(spans, spans).subarray(0, MOST_LARGE_LOSSES);
+  const spans = Float64Array.from(ranges, ([least, most]) => most - least);
+  return {
+    range: { minimumLoss, maximumLoss, baseLoss: 0 },
+    largest: largestFirst(spans, spans).subarray(0, MOST_LARGE_LOSSES),
+  };
 }
 
 type Losses = SampledLosses | ImportanceSampledLosses;
@@ -87,7 +84,7 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
     checkRunOptions(options);
     const [holdings, { positions, target }] = [checkPositions(options), options];
     const copula = checkAnyCopula(options.copula, holdings.grade.length, "positions");
-    if (target !== undefined) checkTarget(target, () => rangeOf(holdings).maximumLoss);
+    if (target !== undefined) checkTarget(target, () => rangeOf(holdings).range.maximumLoss);
     const note = unmodelledFieldsNote(positions, "positions");
     return {
       holdings,
@@ -113,14 +110,15 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
         }),
     };
     const moves = model.custom ? 4 * size : grade.reduce((total, k) => total + 1.05 - matrix[k][k], 0);
+    const { range, largest } = rangeOf(holdings);
     // Plain paths have no other use for steps.
-    const book = steppedBook(rated, target ? undefined : largestPositions(holdings));
+    const book = steppedBook(rated, target ? undefined : largest);
     const plan = {
       key,
       paths,
       blockSize: blockSizeFor(moves + factorWork(model)),
       rated,
-      range: rangeOf(holdings),
+      range,
       rareLosses: rareLossesOf(defaults, paths, (row) => labelOf("positions", row, ids[row])),
       largeLosses: largeLossesOf(book),
       migration: migrationHash(holdings, copula),

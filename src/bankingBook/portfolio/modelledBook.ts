@@ -1,5 +1,5 @@
+import { likelyLoss } from "../../engine/book/likelyLoss.js";
 import type { Covers, ModelledBook } from "../../engine/book/modelledBook.js";
-import { providerLgds, retainedShare } from "../../engine/book/pathExposure.js";
 import { combineRows } from "../../foundation/numerics/linear/sparseRows.js";
 import { indices, listBy, pick, sum, tabulate, unit, where } from "../../foundation/numerics/vectors.js";
 import type { Numbers } from "../../foundation/validation/types.js";
@@ -111,10 +111,7 @@ export function sureLosses({ pd, severity }: Holdings, { rows }: ModelledBook): 
 }
 
 /** What a result must know of the losses that no path can fall below, or that most lie round. */
-export function floorsOf({ sure, pd, severity, covers }: ModelledBook): { minimumLoss?: number; baseLoss?: number } {
-  const { mean } = severityMoments(severity);
-  const lgds = providerLgds(covers);
-  const unpaid = (provider: number): number => (pd[provider] > 0.5 ? (lgds.get(provider) ?? 0) : 0);
-  const likely = sum(pd.map((p, i) => (p > 0.5 ? p * mean[i] * (covers ? retainedShare(covers, i, unpaid) : 1) : 0)));
+export function floorsOf(book: ModelledBook): { minimumLoss?: number; baseLoss?: number } {
+  const [{ sure }, likely] = [book, likelyLoss(book)];
   return { ...(sure > 0 && { minimumLoss: sure }), ...(likely > 0 && { baseLoss: sure + likely }) };
 }

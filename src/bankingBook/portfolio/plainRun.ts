@@ -1,7 +1,6 @@
-import { type LargeLoss, singleLossesOf } from "../../engine/book/largeLosses.js";
 import type { LossBlock } from "../../engine/paths/parts.js";
-import { withMissedOutcomes } from "../../engine/sampler/missedOutcomes.js";
-import { blindSpots, type RareLoss } from "../../engine/sampler/rareLosses.js";
+import { allowancesOf, type LossRisks } from "../../engine/sampler/missedOutcomes.js";
+import type { RareLoss } from "../../engine/sampler/rareLosses.js";
 import type { Merger, Run } from "../../foundation/blocks/simulation.js";
 import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
@@ -14,10 +13,8 @@ export interface LossRange {
 }
 
 /** What any run of losses needs to make its result. */
-export interface LossRun extends Run {
+export interface LossRun extends Run, LossRisks {
   readonly range: LossRange;
-  readonly rareLosses: readonly RareLoss[];
-  readonly largeLosses: readonly LargeLoss[];
   /** The large losses of rows whose exposure is high only where they seldom default. */
   readonly rightWayLosses?: readonly RareLoss[];
   /** On the input. */
@@ -41,11 +38,7 @@ export function plainMerger(run: LossRun, sure: number, replay: object): Merger<
         kind: "sampled",
         losses,
         ...run.range,
-        singleLosses: singleLossesOf(run.largeLosses),
-        ...withInputNotes(
-          run,
-          withMissedOutcomes(blindSpots(losses, run.rareLosses, sure), { losses, ...run.range }, run.rareLosses),
-        ),
+        ...withInputNotes(run, allowancesOf({ losses, ...run.range }, run, sure)),
         replay,
       }),
   };

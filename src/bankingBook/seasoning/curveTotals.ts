@@ -1,4 +1,4 @@
-import { type RareLoss, rareLossesOf } from "../../engine/sampler/rareLosses.js";
+import { type LossRisks, lossRisksOf } from "../../engine/sampler/missedOutcomes.js";
 import type { Run } from "../../foundation/blocks/simulation.js";
 import { extent, indices, listAt, listBy, tabulate, where } from "../../foundation/numerics/vectors.js";
 import { labelOf } from "../../foundation/validation/checks.js";
@@ -61,7 +61,7 @@ const LARGEST = 2000;
 export function rareLoanLosses(
   plan: SeasoningInput & Run & { readonly model: FactorModel },
   ids: readonly (string | undefined)[],
-): RareLoss[][] {
+): LossRisks[] {
   const { life, severity, balances, discountFactors, kept, paths, model } = plan;
   const size = severity.fixed.map((x, i) => x * (balances[i] ? extent(balances[i])[1] : 1));
   const [borrower, owed] = [model.borrower ?? indices(size.length), new Float64Array(size.length)];
@@ -89,5 +89,5 @@ export function rareLoanLosses(
   });
   const label = (k: number): string => labelOf("loans", large[k], ids[large[k]]);
   const theirs = pickNames(model, large);
-  return books.map((book) => rareLossesOf({ ...book, model: theirs }, paths, label));
+  return books.map((book) => lossRisksOf({ ...book, model: theirs }, paths, label));
 }

@@ -1,4 +1,4 @@
-import { blindSpots, type RareLoss } from "../../engine/sampler/rareLosses.js";
+import { allowancesOf, type LossRisks } from "../../engine/sampler/missedOutcomes.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { addInto, spaced } from "../../foundation/numerics/vectors.js";
 import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";
@@ -43,7 +43,7 @@ export function mergePart(total: SeasoningPart, part: SeasoningPart, firstPath: 
 }
 
 export function seasoningResult(
-  input: SeasoningInput & { readonly rareLosses: RareLoss[][] },
+  input: SeasoningInput & { readonly risks: LossRisks[] },
   { losses, sums }: SeasoningPart,
 ): SeasonedDefaults {
   const { periods, periodLength, kept, life } = input;
@@ -51,7 +51,7 @@ export function seasoningResult(
   const series = (which: number, most: Float64Array): Estimate[] =>
     Array.from(most, (bound, t) => meanFromPowers(sums, t * SERIES + which, losses[0].length, 0, bound));
   const distributions = kept.map((period, k) => {
-    const blind = blindSpots(losses[k], input.rareLosses[k]);
+    const blind = allowancesOf({ losses: losses[k] }, input.risks[k]);
     const notes = [...input.notes, ...(blind.notes ?? [])];
     const maximumLoss = totals.lossSoFar[period - 1];
     return distribution<SampledLosses>({

@@ -1,14 +1,14 @@
+import type { LossRisks } from "../../engine/sampler/missedOutcomes.js";
 import { simulate } from "../../foundation/blocks/runner.js";
-import { blockSizeFor, startRun, type Run, type Simulation } from "../../foundation/blocks/simulation.js";
+import { blockSizeFor, type Run, type Simulation, startRun } from "../../foundation/blocks/simulation.js";
 import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { factorModel, factorWork } from "../../parts/copula/factorModel.js";
 import { hazardsOf } from "../../parts/curves/defaultCurve.js";
 import { addPowers } from "../../parts/lossMetrics/powerSums.js";
-import type { RareLoss } from "../../engine/sampler/rareLosses.js";
 import { drawLoss } from "../../parts/severity/severity.js";
 import { rareLoanLosses } from "./curveTotals.js";
 import { reportEvents } from "./events.js";
-import { defaultTimePaths, perPeriodPaths, type LoanModel } from "./loanPaths.js";
+import { defaultTimePaths, type LoanModel, perPeriodPaths } from "./loanPaths.js";
 import {
   checkOptions,
   type SeasoningDraft,
@@ -22,10 +22,10 @@ import {
   LOSS,
   LOSS_SO_FAR,
   mergePart,
-  seasoningResult,
-  SERIES,
   type SeasonedDefaults,
   type SeasoningPart,
+  seasoningResult,
+  SERIES,
 } from "./results.js";
 
 interface Part extends SeasoningPart {
@@ -39,7 +39,7 @@ function workPerPath({ curves, vintage, vintageCurve, vintageAge, periods, perio
   return vintage.reduce((total, v) => total + 2 * pd[v], periods * factorWork(model));
 }
 
-type Plan = Run & SeasoningInput & LoanModel & { readonly rareLosses: RareLoss[][] };
+type Plan = Run & SeasoningInput & LoanModel & { readonly risks: LossRisks[] };
 
 export const seasoningSimulation: Simulation<
   SimulateSeasonedDefaultsOptions,
@@ -57,7 +57,7 @@ export const seasoningSimulation: Simulation<
       coefficient > 0 ? persistentModel(copula, draft, coefficient) : { model: factorModel(copula, draft.life.length) };
     const plan = { ...draft, ...factors, notes: [...draft.notes, ...notes] };
     const prepayments = plan.vintagePrepayment.some((curve) => curve >= 0) ? plan.life.length / 8 : 0;
-    return { ...plan, rareLosses: rareLoanLosses(plan, ids), blockSize: blockSizeFor(workPerPath(plan) + prepayments) };
+    return { ...plan, risks: rareLoanLosses(plan, ids), blockSize: blockSizeFor(workPerPath(plan) + prepayments) };
   },
 
   prepare(plan) {

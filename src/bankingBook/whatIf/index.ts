@@ -3,12 +3,8 @@
  *
  * @module whatIf
  */
-export {
-  type ChangeCauses,
-  explainChange,
-  type ExplainChangeOptions,
-  type ExplainedChange,
-} from "./change/explainChange.js";
+export { explainChange, type ExplainChangeOptions } from "./change/explainChange.js";
+export type { ChangeCauses, ExplainedChange } from "./change/result.js";
 export {
   compareDeals,
   type CompareDealsOptions,

@@ -29,7 +29,9 @@ export function highLosses({ severity, scenarios }: Pick<ModelledBook, "severity
 }
 
 /** The largest losses of a book that come at once, by falling size. Those of a rated book may be gains. */
-export function largeLossesOf(book: ModelledBook): LargeLoss[] {
+export function largeLossesOf(
+  book: Pick<ModelledBook, "pd" | "severity" | "model" | "scenarios" | "covers">,
+): LargeLoss[] {
   const { pd, model, covers } = book;
   const [sizes, { start, members }] = [highLosses(book), rowsByBorrower(model.borrower, pd)];
   const [found, kept] = [[] as LargeLoss[], new Heap()];

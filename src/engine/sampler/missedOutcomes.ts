@@ -2,7 +2,10 @@ import { formatNumber } from "../../foundation/display/format.js";
 import { extent, sum } from "../../foundation/numerics/vectors.js";
 import type { SampledLosses } from "../../parts/lossMetrics/distribution.js";
 import { sampleMean } from "../../parts/lossMetrics/views/sampleMean.js";
-import type { RareLoss } from "./rareLosses.js";
+import { type LargeLoss, largeLossesOf, singleLossesOf } from "../book/largeLosses.js";
+import { likelyLoss } from "../book/likelyLoss.js";
+import type { ModelledBook } from "../book/modelledBook.js";
+import { blindSpots, type RareLoss, rareLossesOf } from "./rareLosses.js";
 
 type Warnings = Pick<SampledLosses, "notes" | "unseen">;
 
@@ -49,4 +52,31 @@ export function withMissedOutcomes(
       ...missed.map((each) => ({ loss: baseLoss + each.loss, probability: each.probability })),
     ],
   };
+}
+
+/** What a book tells of the outcomes that a run may miss. */
+export interface LossRisks {
+  readonly rareLosses: readonly RareLoss[];
+  readonly largeLosses: readonly LargeLoss[];
+  /** The loss that most paths lie round, from which a gain is counted, unless the run gives it. */
+  readonly baseLoss?: number;
+}
+
+export function lossRisksOf(
+  book: Pick<ModelledBook, "pd" | "severity" | "model">,
+  paths: number,
+  label: (row: number) => string,
+): LossRisks {
+  return { rareLosses: rareLossesOf(book, paths, label), largeLosses: largeLossesOf(book), baseLoss: likelyLoss(book) };
+}
+
+/** All that the result of a plain run holds for those outcomes. `sure` is the loss to which they are added. */
+export function allowancesOf(
+  run: Pick<SampledLosses, "losses" | "minimumLoss" | "baseLoss">,
+  { rareLosses, largeLosses, baseLoss }: LossRisks,
+  sure = 0,
+): Warnings & Pick<SampledLosses, "singleLosses" | "baseLoss"> {
+  const base = baseLoss ? { baseLoss } : {};
+  const warnings = withMissedOutcomes(blindSpots(run.losses, rareLosses, sure), { ...run, ...base }, rareLosses);
+  return { ...base, singleLosses: singleLossesOf(largeLosses), ...warnings };
 }

@@ -1,10 +1,6 @@
 import { type GranularityAdjustment, granularityAdjustment } from "../../bankingBook/analytic/granularity.js";
 import { effectiveNames } from "../../bankingBook/analytic/herfindahl.js";
-import {
-  CAUSE_LABELS,
-  type ChangeCauses,
-  type ExplainedChange,
-} from "../../bankingBook/whatIf/change/explainChange.js";
+import { CAUSE_LABELS, type ChangeCauses, type ExplainedChange } from "../../bankingBook/whatIf/change/result.js";
 import { formatFixed } from "../../foundation/display/format.js";
 import { sum } from "../../foundation/numerics/vectors.js";
 import type { LossDistribution } from "../../parts/lossMetrics/distribution.js";

@@ -1,8 +1,4 @@
-import {
-  CAUSE_LABELS,
-  type ChangeCauses,
-  type ExplainedChange,
-} from "../../bankingBook/whatIf/change/explainChange.js";
+import { CAUSE_LABELS, type ChangeCauses, type ExplainedChange } from "../../bankingBook/whatIf/change/result.js";
 import { formatLevel } from "../../foundation/display/format.js";
 import { refuse } from "../../foundation/validation/checks.js";
 import { estimateLabel } from "../../parts/lossMetrics/estimate.js";

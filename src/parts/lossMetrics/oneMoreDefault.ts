@@ -42,7 +42,9 @@ export function oneMoreDefault(
 }
 
 /** A figure whose error allows for outcomes that no path met, which could lower it by `below` or raise it by `above`. */
-export function allowingUnmet({ value, standardError, interval }: Estimate, below: number, above: number): Estimate {
+export function allowingUnmet(figure: Estimate, below: number, above: number): Estimate {
+  if (below + above === 0) return figure;
+  const { value, standardError, interval } = figure;
   const error = Math.hypot(standardError, Math.max(below, above) / UNSEEN);
   const [low, high] = [Math.hypot(value - interval[0], below), Math.hypot(interval[1] - value, above)];
   return estimate(value, error, below > 0 ? value - low : interval[0], above > 0 ? value + high : interval[1]);

@@ -1,4 +1,4 @@
-import type { ChangeCauses } from "../../../../bankingBook/whatIf/change/explainChange.js";
+import type { ChangeCauses } from "../../../../bankingBook/whatIf/change/result.js";
 import { isMissingPeers } from "../../../../foundation/validation/peers.js";
 import { type Estimate, rescale } from "../../../../parts/lossMetrics/estimate.js";
 import { plotChange } from "../../../plot/change.js";
