@@ -125,6 +125,13 @@ test("figures allow for the gap below a name whose PD is just short of the tail'
   expect(coverage(slopes, (100 + 0.3 - 1) / 0.01)).toBeGreaterThanOrEqual(0.9);
 });
 
+test("a deal that is far safer than its borrower's other loan is measured on every path", () => {
+  const portfolio = rowsOf([0.5, 1.4], [0.00015, 1.1]);
+  const book = { portfolio, copula: gaussianCopula({ correlation: 0.2, borrowers: ["A", "A"] }) };
+  const added = incrementalRisk({ ...book, rows: [1], level: 0.9997, paths: 2000, rng: createRng(1) });
+  expectWithinError(added.expectedShortfall, (0.00015 * 1.1) / 0.0003, 0.02);
+});
+
 test("a giant too safe to matter to ES, but not to unexpected loss, gets a note", () => {
   const rows = [
     [1e-7, 12_000],

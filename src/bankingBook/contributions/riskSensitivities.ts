@@ -1,11 +1,13 @@
-import { Attributed } from "../../engine/attribution/attributed.js";
+import { Attributed, STEEP } from "../../engine/attribution/attributed.js";
 import { CORRELATION_FIGURE, PD_FIGURE, sumsLength } from "../../engine/attribution/batchSums.js";
+import { PdSlopes } from "../../engine/attribution/ownDefault.js";
 import { replayRunner } from "../../engine/attribution/replay.js";
 import { inTail, type Tail } from "../../engine/attribution/tailPaths.js";
 import type { ModelledBook } from "../../engine/book/modelledBook.js";
 import type { PathSource } from "../../engine/paths/parts.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import type { Simulation, SimulationOptions } from "../../foundation/blocks/simulation.js";
+import { normalDensity } from "../../foundation/numerics/special/normal.js";
 import { addInto, tabulate } from "../../foundation/numerics/vectors.js";
 import { checkNumber, fieldError, LEVEL } from "../../foundation/validation/checks.js";
 import { checkKeys } from "../../foundation/validation/keys.js";
@@ -117,11 +119,16 @@ function exactResult(plan: Plan & ExactSumsPlan, { sums, idle }: Part): RiskSens
 }
 
 /**
- * How many times as far as the PD a conditional PD moves on one more path. It is about 10 in a bad year. A row that nearly always
- * defaults has all its slope in the few good years that it survives, and one such path may give the greatest slope that is possible.
+ * For each row: how many times as far as its PD its conditional PD may move on one more path. That is about 10 in a bad year. A steep
+ * row has all its slope on the few paths at its threshold, and one that nearly always defaults in the few years that it survives.
  */
-function upliftOf(pd = 0, pathShare: number, level: number): number {
-  return Math.min(Math.max(10, 1 / (1 - pd)), 1 / (1 - level) / pathShare);
+function upliftsOf({ book, facts, tail, level }: ContributionsPlan): Float64Array {
+  const [uplifts, { perPd }] = [facts.pd.map((pd) => Math.max(10, 1 / (1 - pd))), new PdSlopes(book)];
+  book.rows.forEach((i, row) => {
+    if (book.model.residual[row] < STEEP) uplifts[i] = Math.max(uplifts[i], normalDensity(0) * perPd[row]);
+  });
+  // No slope is more than the row's loss over the probability of the tail.
+  return uplifts.map((uplift) => Math.min(uplift, 1 / (1 - level) / tail.tailSquares));
 }
 
 /** The plan's groupings are the user's, then those weighted for exposure, and then those weighted for LGD. */
@@ -146,14 +153,12 @@ function simulatedResult(plan: Plan & ContributionsPlan, { sums: totals, idle }:
       return estimate(values[place] + more[place], own + errors[place]);
     };
   };
-  const [ead, lgd] = [linear("ead", 1), linear("lgd", 2)];
+  const [ead, lgd, uplifts] = [linear("ead", 1), linear("lgd", 2), upliftsOf(plan)];
   const slopeOf: FoundSlopes["slopeOf"] = (place, input) => {
     if (input === "ead" || input === "lgd") return (input === "ead" ? ead : lgd)(place);
-    const typical = facts.typical[place] ?? 0;
+    const [typical, uplift] = place < size ? [facts.typical[place], uplifts[place]] : [0, 0];
     const slope =
-      input === "pd"
-        ? sums.slope(place, PD_FIGURE, typical * upliftOf(facts.pd[place], tail.tailSquares, level))
-        : sums.slope(place, CORRELATION_FIGURE, typical);
+      input === "pd" ? sums.slope(place, PD_FIGURE, typical * uplift) : sums.slope(place, CORRELATION_FIGURE, typical);
     return bounded(slope, input === "pd" ? 0 : -Infinity, Infinity);
   };
   return sensitivitiesResult({

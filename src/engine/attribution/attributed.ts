@@ -9,7 +9,7 @@ import type { ReplayPlan } from "./replay.js";
 const FEWEST_PATHS = 10;
 
 /** A row whose own shock is smaller than this is all but decided by the factors, so integrating it out shows little more. */
-const STEEP = 0.05;
+export const STEEP = 0.05;
 
 type Sums<Names extends readonly string[]> = Record<Names[number], number>;
 

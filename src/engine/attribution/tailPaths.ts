@@ -156,10 +156,9 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
   const near = Float64Array.from(flat ? [] : losses.filter((x) => x >= from && x <= to));
   const company = companyIn(near);
   const error = Math.sqrt(tailSquares);
-  const move = Math.min(GAP_REACH * error, 0.7 * Math.min(1, level / (1 - level))) * tailMass;
+  const move = Math.min(GAP_REACH * error, 0.45 * Math.min(1, level / (1 - level))) * tailMass;
   // A light lump at VaR counts whole. Were it cut in half, its two halves would cancel.
-  const boundary = beyond + Math.round(cut.tieShare) * cut.tieMass;
-  const centre = Math.abs(boundary - tailMass) < move / 3 ? boundary : tailMass;
+  const centre = cut.tieMass < 2 * move ? beyond + Math.round(cut.tieShare) * cut.tieMass : tailMass;
   const ends = STEPS.map((step) => centre + step * move).map((mass) => [quantile(1 - mass / losses.length), mass]);
   const [up, down] = [ends[0][0] - valueAtRisk.value, valueAtRisk.value - ends[STEPS.length - 1][0]];
   const rough = lumps || company * error > LIGHT || Math.max(down, up) > UNEVEN * Math.min(down, up);

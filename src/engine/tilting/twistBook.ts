@@ -14,7 +14,7 @@ import { badYearAmounts } from "../book/pathExposure.js";
 export const MAX_STRENGTH = 3.5;
 
 /** A row this much safer than the head of its borrower's last tier is a risk of its own, and heads another. */
-const NEW_TIER = 0.2;
+export const NEW_TIER = 0.2;
 
 /** Cohorts of tiers, which are rows of one borrower with like PDs. A tilt of strength s raises a member's mean loss by about s times `spread`. */
 export interface TwistCohorts extends Cohorts {

@@ -44,7 +44,15 @@ import { pickSeverity, severityMoments } from "../../../parts/severity/severity.
 import { type Book, checkAnyBook, type DownturnOptions, maximumLossOf, refuseScenarios } from "../../portfolio/book.js";
 import { modelled, sureLosses } from "../../portfolio/modelledBook.js";
 import { fewPathsNotes } from "../fewPaths.js";
-import { dealPaths, type DealRows, emptyOutcomes, INTEGRATED, mainBorrowers, type Outcomes } from "./dealPaths.js";
+import {
+  dealPaths,
+  type DealRows,
+  emptyOutcomes,
+  INTEGRATED,
+  mainBorrowers,
+  type Outcomes,
+  outcomesPerPath,
+} from "./dealPaths.js";
 import { Increments, type Ranked, ranked } from "./increments.js";
 
 /** The options of {@link incrementalRisk}. */
@@ -137,9 +145,9 @@ function tune(draft: Draft): Plan {
   ];
   book.rows.forEach((i, row) => (places[i] = row));
   const [{ mean }, sure] = [severityMoments(severity), sureLosses(draft, book)];
+  for (const given of draft.deals) for (const i of given) if (places[i] >= 0) offered[places[i]] = 1;
   const deals = draft.deals.map((given) => {
     const rows = given.map((i) => places[i]).filter((row) => row >= 0);
-    for (const row of rows) offered[row] = 1;
     const own = {
       pd: pick(pd, given),
       severity: pickSeverity(severity, given),
@@ -147,7 +155,7 @@ function tune(draft: Draft): Plan {
     };
     return {
       rows,
-      main: mainBorrowers(twistBook, rows),
+      main: mainBorrowers(twistBook, rows, offered),
       mean: dot(own.pd, pick(mean, given)),
       sure: sum(pick(sure, given)),
       most: maximumLossOf(own),
@@ -261,7 +269,7 @@ function rankedWithout({ weights, before }: Outcomes, paths: number): Ranked {
 }
 
 function merge(plan: Plan): Merger<Outcomes[], IncrementalRisk[]> {
-  const each = plan.deals.map(({ main }) => main.length + 1);
+  const each = plan.deals.map(outcomesPerPath);
   const outcomes = each.map((count) => emptyOutcomes(plan.paths * count));
   return {
     add(parts, firstPath) {
@@ -275,7 +283,7 @@ function merge(plan: Plan): Merger<Outcomes[], IncrementalRisk[]> {
       const known = new Set(
         where(plan.offered.length, (row) => !plan.offered[row]).map((row) => borrowerOf(plan.book.model, row)),
       );
-      const isNew = plan.deals.map(({ main }) => main.every((borrower) => !known.has(borrower)));
+      const isNew = plan.deals.map(({ main }) => main.every(({ borrower }) => !known.has(borrower)));
       const first = isNew.indexOf(true);
       const without = first < 0 ? undefined : rankedWithout(outcomes[first], plan.paths);
       const results = plan.deals.map((deal, d) => resultOf(plan, deal, outcomes[d], isNew[d] ? without : undefined));
