@@ -4,7 +4,7 @@ import type { SingleLoss } from "../../parts/lossMetrics/distribution.js";
 import type { Estimate } from "../../parts/lossMetrics/estimate.js";
 import { allowingUnmet, oneMoreDefault, type UnmetOutcome } from "../../parts/lossMetrics/oneMoreDefault.js";
 import { justAbove } from "../../parts/lossMetrics/views/view.js";
-import { tailPathMass, weightsFrom } from "../../parts/lossMetrics/views/weightedView.js";
+import { pathMassFrom, tailPathMass, weightsFrom } from "../../parts/lossMetrics/views/weightedView.js";
 
 /** What the spread of one book's paths does not show. */
 export interface Unmet {
@@ -21,6 +21,8 @@ export interface MeasuredBook {
   /** By the probability of the tail. */
   readonly quantile: (tail: number) => number;
   readonly singleLosses: readonly SingleLoss[];
+  /** Whether the twist raises its own rows. If not, one more default leaves a path as heavy as it was at VaR. */
+  readonly twisted: boolean;
 }
 
 export function unmetIn(book: MeasuredBook, paths: number, level: number): Unmet {
@@ -39,7 +41,8 @@ export function unmetIn(book: MeasuredBook, paths: number, level: number): Unmet
     short.gap > width ? short.share * short.gap : 0,
     over.gap > width / 2 ? over.share * over.gap : 0,
   ];
-  const pathMass = (): number => tailPathMass(book, paths, valueAtRisk, level);
+  const pathMass = (): number =>
+    book.twisted ? tailPathMass(book, paths, valueAtRisk, level) : pathMassFrom(book, paths, -justAbove(-valueAtRisk));
   return {
     outcomes: [{ share: short.share, shortfall: lower }, oneMoreDefault({ ...book, pathMass }, valueAtRisk, level)],
     jump: Math.max(lower, higher),

@@ -228,7 +228,10 @@ export class ChangeReader {
 }
 
 /** The losses of the book that comes at `place` among those between the dates, and their quantiles by tail probability. */
-export function measuredBook({ weights, losses }: ChangeBlock, place: number): Omit<MeasuredBook, "singleLosses"> {
+export function measuredBook(
+  { weights, losses }: ChangeBlock,
+  place: number,
+): Omit<MeasuredBook, "singleLosses" | "twisted"> {
   const [paths, books] = [weights.length, losses.length / weights.length];
   const own = tabulate(paths, (path) => losses[path * books + place]);
   return { losses: own, weights, quantile: tailQuantiles(own, weights, paths) };

@@ -82,7 +82,7 @@ export function explainedChange(
   const [{ weights, losses, controls }, { changed }] = [block, dates];
   const books = booksBetween(changed);
   const tails = books.map((_, b) => {
-    const book = { ...measuredBook(block, b), singleLosses: singleLosses[b] };
+    const book = { ...measuredBook(block, b), singleLosses: singleLosses[b], twisted: false };
     const valueAtRisk = book.quantile(1 - level);
     return {
       valueAtRisk,

@@ -105,7 +105,11 @@ export function drawnBook(dates: TwoDates): ModelledBook {
   const { earlier, other, pd, changed, models } = dates;
   const rows = where(pd.length, (row) => row < earlier || other[row] < 0 || (changed & DEPENDENCE) > 0);
   const [amounts, steering, joint] = [amountsOf(dates), new Float64Array(pd.length), jointModel(models)];
-  for (const row of coreRows(dates)) steering[row] = Math.min(amounts[row], amounts[other[row]] ?? Infinity);
+  for (const row of coreRows(dates)) {
+    // The smaller of a name's two losses, or its only one.
+    const [own, later] = [amounts[row], amounts[other[row]] ?? 0];
+    steering[row] = Math.min(own, later) || Math.max(own, later);
+  }
   return restated(
     { ...narrowed(joint, rows), rows, allFactors: joint.drivers.width, sure: 0 },
     pick(

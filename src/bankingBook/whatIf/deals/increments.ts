@@ -111,7 +111,11 @@ export class Increments {
       { losses: outcomes.before, quantile: before },
       { losses: outcomes.after, quantile: after },
     ].map((book, k) =>
-      unmetIn({ ...book, weights: outcomes.weights, singleLosses: singleLosses[k] }, terms.length, 1 - tail),
+      unmetIn(
+        { ...book, weights: outcomes.weights, singleLosses: singleLosses[k], twisted: true },
+        terms.length,
+        1 - tail,
+      ),
     );
     return allowingUnmetIn(change, books, [-1, 1], Math.max(change.value, after(tail) - before(tail)));
   }

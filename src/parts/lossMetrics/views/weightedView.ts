@@ -28,20 +28,26 @@ export function effectivePaths(losses: Float64Array, weights: Float64Array, leas
 /** A tail is flat if less than this share of it lies beyond VaR. */
 const FLAT = 0.1;
 
-/**
- * The probability that one path of a tail stands for, as if they were all equal. The paths that lose just VaR can be far heavier than
- * the others, and they count only if the tail is flat.
- */
-export function tailPathMass(
+/** The probability that one of the paths whose loss is at least `least` stands for, as if they were all equal. */
+export function pathMassFrom(
   { losses, weights }: Pick<Weighed, "losses" | "weights">,
+  paths: number,
+  least: number,
+): number {
+  const [total, squares] = weightsFrom(losses, weights, least);
+  return squares > 0 ? squares / total / paths : 0;
+}
+
+/** The same for a tail. The paths that lose just VaR can be far heavier than the others, and they count only if it is flat. */
+export function tailPathMass(
+  outcomes: Pick<Weighed, "losses" | "weights">,
   paths: number,
   quantile: number,
   level: number,
 ): number {
-  const beyond = weightsFrom(losses, weights, justAbove(quantile) + Number.MIN_VALUE);
-  const [total, squares] =
-    beyond[0] > FLAT * (1 - level) * paths ? beyond : weightsFrom(losses, weights, -justAbove(-quantile));
-  return squares > 0 ? squares / total / paths : 0;
+  const past = justAbove(quantile) + Number.MIN_VALUE;
+  const [beyond] = weightsFrom(outcomes.losses, outcomes.weights, past);
+  return pathMassFrom(outcomes, paths, beyond > FLAT * (1 - level) * paths ? past : -justAbove(-quantile));
 }
 
 /**
