@@ -16,7 +16,9 @@ import {
   riskSensitivities,
   simulateFirmLosses,
   simulateLosses,
+  simulateMigrationLosses,
   simulateSeasonedDefaults,
+  transitionMatrix,
   unexpectedLoss,
 } from "obligor";
 import { expect, test } from "vitest";
@@ -142,6 +144,15 @@ test("a giant too safe to matter to ES, but not to unexpected loss, gets a note"
   const truth = Math.sqrt(rows.reduce((sum, [pd, ead]) => sum + pd * (1 - pd) * ead * ead, 0));
   expect(losses.notes[0]).toMatch(/portfolio\[0\].*12,000 at once/);
   expect(coverage([unexpectedLoss(losses)], truth)).toBe(1);
+});
+
+test("a recovery that is now and then ruinous gets a note too", () => {
+  const transitions = transitionMatrix({ grades: ["A", "D"], matrix: [[0.99, 0.01]] });
+  // A short position, which loses nearly 100 on the one default in twenty that recovers in full.
+  const positions = [{ grade: "A", values: [-5, -5], randomRecovery: { notional: -100, sd: 0.207 } }];
+  const copula = gaussianCopula({ correlation: 0.2 });
+  const losses = simulateMigrationLosses({ positions, transitions, copula, paths: 10_000, rng: createRng(1) });
+  expect(losses.notes[0]).toMatch(/positions\[0\] can lose about 85.7/);
 });
 
 test("a giant that a provider who cannot fail covers in full gets none", () => {

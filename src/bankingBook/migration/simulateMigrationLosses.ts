@@ -1,7 +1,7 @@
 import type { ReplayKey } from "../../engine/attribution/replay.js";
 import { largeLossesOf, MOST_LARGE_LOSSES } from "../../engine/book/largeLosses.js";
 import type { RatedBook, RatedHoldings } from "../../engine/book/modelledBook.js";
-import { ratedBook, steppedBook } from "../../engine/book/ratedBook.js";
+import { badRecovery, ratedBook, steppedBook } from "../../engine/book/ratedBook.js";
 import { migrationModel } from "../../engine/models/migrationModel.js";
 import { type LossBlock, lossBlocks } from "../../engine/paths/parts.js";
 import { plainLosses } from "../../engine/paths/plainPaths.js";
@@ -107,6 +107,8 @@ export const migrationSimulation: Simulation<SimulateMigrationLossesOptions, Pla
       otherOutcomes: (add: (row: number, loss: number, probability: number) => void) =>
         grade.forEach((from, i) => {
           for (let to = 0; to < last; to++) add(i, losses[i * matrix.length + to], matrix[from][to]);
+          const [more, chance] = badRecovery(rated, i);
+          if (chance < 0.5) add(i, losses[i * matrix.length + last] + more, chance * matrix[from][last]);
         }),
     };
     const moves = model.custom ? 4 * size : grade.reduce((total, k) => total + 1.05 - matrix[k][k], 0);

@@ -58,7 +58,7 @@ export class Attributed {
     const providers = new Set(book.covers?.providers.map(({ row }) => row));
     const isUnsure = (_: number, row: number): boolean =>
       Boolean(custom) || residual[row] < STEEP || providers.has(row);
-    this.unsure = new Set(tail.unmet.share > 0 ? book.rows.filter(isUnsure) : []);
+    this.unsure = new Set(tail.unmet > 0 ? book.rows.filter(isUnsure) : []);
     // The parts of VaR have a fixed sum, so what a row with few paths may have missed is taken from the others.
     this.displaced = typical.reduce((most, loss, place) => {
       if (loss <= most || loss > tail.to) return most;
@@ -125,8 +125,9 @@ export class Attributed {
           0,
           unmet,
         ),
-        tail.unmet.share * Math.max(0, h),
-        Math.hypot(tail.unmet.share * Math.min(0, h), s * tail.unmet.shortfall),
+        // An outcome that no path met may hold the place's rows, or push those that do out of the tail.
+        s * tail.unmet,
+        s * tail.unmet,
       ),
       this.figure(
         v,

@@ -1,8 +1,8 @@
 import { GAP_REACH, shortfallOf } from "../../parts/lossMetrics/definitions.js";
 import type { SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import type { Estimate } from "../../parts/lossMetrics/estimate.js";
-import { oneMoreDefault, type UnmetOutcome } from "../../parts/lossMetrics/oneMoreDefault.js";
-import { justAbove, SAME_LOSS } from "../../parts/lossMetrics/views/view.js";
+import { oneMoreDefault } from "../../parts/lossMetrics/oneMoreDefault.js";
+import { justAbove } from "../../parts/lossMetrics/views/view.js";
 import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
 import { tailQuantiles } from "../../parts/lossMetrics/views/weightedView.js";
 
@@ -35,8 +35,8 @@ export interface TailPaths extends Tail {
   readonly valueAtRisk: Estimate;
   readonly expectedShortfall: Estimate;
   readonly window: readonly [number, number];
-  /** What outcomes that no path met may add to ES, and the share of the tail that they would take. */
-  readonly unmet: UnmetOutcome;
+  /** What outcomes that no path met may add to ES. */
+  readonly unmet: number;
   /** True if many paths lose exactly VaR. The window is then only the losses that VaR may be. */
   readonly lumps: boolean;
   /** The weight of the paths that lose exactly VaR. */
@@ -112,6 +112,23 @@ function companyIn(losses: Float64Array): number {
   return start === 0 ? 0 : pairs / losses.length;
 }
 
+/** A cut with the weights of the paths beyond it and at it. */
+type WeighedCut = Cut & Record<"beyond" | "tieMass", number>;
+
+/**
+ * The tails from which {@link curvatureOf} is taken, up to `move` either side of the run's own. A smooth tail needs none. `cutAt` gives
+ * the tail of a given weight.
+ */
+function nearbyTails(own: WeighedCut, move: number, hasLumps: boolean, cutAt: (mass: number) => Cut): Tail["nearby"] {
+  // A light lump at VaR counts whole. Were it cut in half, its two halves would cancel.
+  const tieShare = own.tieMass < 2 * move ? Math.round(own.tieShare) : own.tieShare;
+  const cuts = STEPS.map((step) => cutAt(own.beyond + tieShare * own.tieMass + step * move));
+  const [up, down] = [cuts[0].below - own.above, own.below - cuts[STEPS.length - 1].above];
+  const [less, more] = [Math.min(up, down), Math.max(up, down)];
+  if (!(more > 0 && (hasLumps || more > UNEVEN * less))) return [];
+  return [{ ...own, tieShare, weight: -2 }, ...cuts.map((cut) => ({ ...cut, weight: 2 / STEPS.length }))];
+}
+
 export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number, sure: number): TailPaths {
   const { losses } = input;
   const view = viewOf(input);
@@ -134,7 +151,7 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
     return [mass, squares, count];
   };
   const tailMass = view.tailShare(level) * losses.length;
-  const cutAt = (loss: number, mass: number): Cut & Record<"beyond" | "tieMass" | "ties" | "squares", number> => {
+  const cutAt = (loss: number, mass: number): WeighedCut & Record<"ties" | "squares", number> => {
     const [below, above] = [-justAbove(-loss), justAbove(loss)];
     const [tieMass, tieSquares, ties] = within(below, above);
     const [beyond, beyondSquares] = within(justAbove(above) + Number.MIN_VALUE, Infinity);
@@ -142,7 +159,7 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
     const squares = beyondSquares + tieShare * tieShare * tieSquares;
     return { below: below - sure, above: above - sure, tieShare, beyond, tieMass, ties, squares };
   };
-  const { beyond, ties, squares, ...cut } = cutAt(valueAtRisk.value, tailMass);
+  const { ties, squares, ...cut } = cutAt(valueAtRisk.value, tailMass);
   const tailSquares = squares / tailMass ** 2;
 
   // A window of probability either side of the level. Its width falls as paths^(-1/5), which balances bias and noise.
@@ -157,18 +174,9 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
   const company = companyIn(near);
   const error = Math.sqrt(tailSquares);
   const move = Math.min(GAP_REACH * error, 0.45 * Math.min(1, level / (1 - level))) * tailMass;
-  // A light lump at VaR counts whole. Were it cut in half, its two halves would cancel.
-  const centre = cut.tieMass < 2 * move ? beyond + Math.round(cut.tieShare) * cut.tieMass : tailMass;
-  const ends = STEPS.map((step) => centre + step * move).map((mass) => [quantile(1 - mass / losses.length), mass]);
-  const [up, down] = [ends[0][0] - valueAtRisk.value, valueAtRisk.value - ends[STEPS.length - 1][0]];
-  const rough = lumps || company * error > LIGHT || Math.max(down, up) > UNEVEN * Math.min(down, up);
-  const nearby =
-    rough && up + down > SAME_LOSS * Math.abs(valueAtRisk.value)
-      ? [
-          { ...cutAt(valueAtRisk.value, centre), weight: -2 },
-          ...ends.map(([loss, mass]) => ({ ...cutAt(loss, mass), weight: 2 / STEPS.length })),
-        ]
-      : [];
+  const nearby = nearbyTails(cut, move, lumps || company * error > LIGHT, (mass) =>
+    cutAt(quantile(1 - mass / losses.length), mass),
+  );
   return {
     ...cut,
     valueAtRisk,
@@ -179,7 +187,7 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
     nearby,
     lowest: Math.min(from - sure, ...nearby.map(({ below }) => below)),
     highest: Math.max(to - sure, ...nearby.map(({ above }) => above)),
-    unmet: oneMoreDefault(view, valueAtRisk.value, level),
+    unmet: oneMoreDefault(view, valueAtRisk.value, level).shortfall,
     ...(lumps && !flat && { ends: [endOf(window[0]), endOf(window[1])] }),
     lumps,
     tailMass,

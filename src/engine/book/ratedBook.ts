@@ -42,6 +42,18 @@ export function randomRecovery(
   return notional && grade[position] < matrix.length - 1 ? [notional, alpha / (alpha + beta)] : undefined;
 }
 
+/**
+ * What a default loses beyond its mean at the bad end of a random recovery, and the chance of that end. With the good end, it has the
+ * recovery's mean and variance.
+ */
+export function badRecovery(holdings: RatedHoldings, position: number): [more: number, chance: number] {
+  const [notional, recovery] = randomRecovery(holdings, position) ?? [0, 0];
+  if (notional === 0) return [0, 1];
+  const mean = notional > 0 ? 1 - recovery : recovery;
+  const beyond = (1 - mean) / (holdings.recoveries[3 * position + 1] + holdings.recoveries[3 * position + 2] + 1);
+  return [Math.abs(notional) * beyond, mean / (mean + beyond)];
+}
+
 /** The book with a row for each step from one grade to the next, which is the form that tilting and attribution take. */
 export function steppedBook(book: RatedBook, positions = indices(book.grade.length)): ModelledBook {
   const { matrix, grade, losses, recoveries, thresholds, usual, model } = book;

@@ -5,7 +5,7 @@ import { sampleMean } from "../../parts/lossMetrics/views/sampleMean.js";
 import { type LargeLoss, largeLossesOf, singleLossesOf } from "../book/largeLosses.js";
 import { likelyLoss } from "../book/likelyLoss.js";
 import type { ModelledBook } from "../book/modelledBook.js";
-import { blindSpots, type RareLoss, rareLossesOf } from "./rareLosses.js";
+import { blindSpots, ENOUGH_HITS, type RareLoss, rareLossesOf } from "./rareLosses.js";
 
 type Warnings = Pick<SampledLosses, "notes" | "unseen">;
 
@@ -77,6 +77,14 @@ export function allowancesOf(
   sure = 0,
 ): Warnings & Pick<SampledLosses, "singleLosses" | "baseLoss"> {
   const base = baseLoss ? { baseLoss } : {};
-  const warnings = withMissedOutcomes(blindSpots(run.losses, rareLosses, sure), { ...run, ...base }, rareLosses);
-  return { ...base, singleLosses: singleLossesOf(largeLosses), ...warnings };
+  const blind = blindSpots(run.losses, rareLosses, sure);
+  // The rare ones must not be allowed for twice.
+  const large = largeLosses.filter(
+    ({ probability }) => !blind.unseen || probability * run.losses.length >= ENOUGH_HITS,
+  );
+  return {
+    ...base,
+    singleLosses: singleLossesOf(large),
+    ...withMissedOutcomes(blind, { ...run, ...base }, rareLosses),
+  };
 }
