@@ -136,7 +136,7 @@ export function weightedView(input: WeightedLosses): View {
     minimumLoss = 0,
     baseLoss = minimumLoss,
   } = paths;
-  const [sample, largest] = [{ losses, weights, strata }, extent(losses)[1]];
+  const [sample, [least, largest]] = [{ losses, weights, strata }, extent(losses)];
   return {
     losses,
     maximumLoss,
@@ -153,8 +153,12 @@ export function weightedView(input: WeightedLosses): View {
       // The weights have a mean of 1, so a constant comes out of the sum exactly, and brings none of their noise.
       const base = f(about);
       const result = rescale(sampleMean(sample, base === 0 ? f : (loss) => f(loss) - base), 1, base);
-      if (result.standardError > 0 || maximumLoss === undefined || maximumLoss <= justAbove(largest)) return result;
-      return fromInterval(result.value, result.value, result.value + unseenAbove(largest) * (f(maximumLoss) - base));
+      if (result.standardError > 0 || maximumLoss === undefined) return result;
+      // Every path gave the same figure. Allow for a larger loss that was not seen, and if all lost the same, for a smaller one.
+      const above = maximumLoss > justAbove(largest) ? unseenAbove(largest) * (f(maximumLoss) - base) : 0;
+      const share = least < largest ? 0 : Math.min(1, UNSEEN * pathMassFrom(paths, losses.length, least));
+      const below = share && share * Math.min(0, f(minimumLoss) - result.value);
+      return fromInterval(result.value, result.value + below, result.value + above);
     },
 
     quantile: (level) => weightedVar(paths, level),
