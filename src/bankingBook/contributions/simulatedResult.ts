@@ -1,7 +1,7 @@
 import { Attributed, withinRanges } from "../../engine/attribution/attributed.js";
 import { type SumsLayout, sumsLength } from "../../engine/attribution/batchSums.js";
 import { planReplay, type ReplayKey, type ReplayPlan } from "../../engine/attribution/replay.js";
-import { ENOUGH_HITS } from "../../engine/sampler/rareLosses.js";
+import { ENOUGH_HITS } from "../../engine/rareOutcomes/rareLosses.js";
 import type { Merger } from "../../foundation/blocks/simulation.js";
 import { addInto, sum, tabulate } from "../../foundation/numerics/vectors.js";
 import type { SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";

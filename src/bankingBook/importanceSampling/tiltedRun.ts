@@ -2,7 +2,7 @@ import type { ReplayKey } from "../../engine/attribution/replay.js";
 import { singleLossesOf } from "../../engine/book/largeLosses.js";
 import type { ModelledBook } from "../../engine/book/modelledBook.js";
 import { type LossBlock, lossBlocks } from "../../engine/paths/parts.js";
-import { withMissedOutcomes } from "../../engine/sampler/missedOutcomes.js";
+import { withMissedOutcomes } from "../../engine/rareOutcomes/missedOutcomes.js";
 import { missableUnder, type Proposal } from "../../engine/tilting/proposal.js";
 import { findProposal, pathWorkOf, type Settings } from "../../engine/tilting/search/tuning.js";
 import { twistBookOf } from "../../engine/tilting/twistBook.js";

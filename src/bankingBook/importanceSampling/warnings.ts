@@ -1,5 +1,5 @@
 import type { ModelledBook } from "../../engine/book/modelledBook.js";
-import type { RareLoss } from "../../engine/sampler/rareLosses.js";
+import type { RareLoss } from "../../engine/rareOutcomes/rareLosses.js";
 import type { Proposal } from "../../engine/tilting/proposal.js";
 import { formatNumber } from "../../foundation/display/format.js";
 import { dot, sum } from "../../foundation/numerics/vectors.js";

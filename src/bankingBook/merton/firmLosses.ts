@@ -1,4 +1,4 @@
-import { allowancesOf, type LossRisks, lossRisksOf } from "../../engine/sampler/missedOutcomes.js";
+import { allowancesOf, type LossRisks, lossRisksOf } from "../../engine/rareOutcomes/missedOutcomes.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import { type Run, type Simulation, SIMULATION_KEYS, startRun } from "../../foundation/blocks/simulation.js";
 import { addInto, sum, tabulate } from "../../foundation/numerics/vectors.js";

@@ -5,7 +5,7 @@ import { badRecovery, ratedBook, steppedBook } from "../../engine/book/ratedBook
 import { migrationModel } from "../../engine/models/migrationModel.js";
 import { type LossBlock, lossBlocks } from "../../engine/paths/parts.js";
 import { plainLosses } from "../../engine/paths/plainPaths.js";
-import { rareLossesOf } from "../../engine/sampler/rareLosses.js";
+import { rareLossesOf } from "../../engine/rareOutcomes/rareLosses.js";
 import { settingsFor } from "../../engine/tilting/search/tuning.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import {

@@ -1,7 +1,7 @@
 import type { ReplayKey } from "../../engine/attribution/replay.js";
 import { largeLossesOf } from "../../engine/book/largeLosses.js";
 import type { ModelledBook } from "../../engine/book/modelledBook.js";
-import { rareLossesOf } from "../../engine/sampler/rareLosses.js";
+import { rareLossesOf } from "../../engine/rareOutcomes/rareLosses.js";
 import { type Run, type SimulationOptions, startRun } from "../../foundation/blocks/simulation.js";
 import { hashOf } from "../../foundation/numerics/hash.js";
 import { orderStatistics } from "../../foundation/numerics/sorting/orderStatistics.js";

@@ -1,6 +1,6 @@
 import type { LossBlock } from "../../engine/paths/parts.js";
-import { allowancesOf, type LossRisks } from "../../engine/sampler/missedOutcomes.js";
-import type { RareLoss } from "../../engine/sampler/rareLosses.js";
+import { allowancesOf, type LossRisks } from "../../engine/rareOutcomes/missedOutcomes.js";
+import type { RareLoss } from "../../engine/rareOutcomes/rareLosses.js";
 import type { Merger, Run } from "../../foundation/blocks/simulation.js";
 import { allocateFloats } from "../../foundation/validation/allocate.js";
 import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";

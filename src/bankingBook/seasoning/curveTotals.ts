@@ -1,4 +1,4 @@
-import { type LossRisks, lossRisksOf } from "../../engine/sampler/missedOutcomes.js";
+import { type LossRisks, lossRisksOf } from "../../engine/rareOutcomes/missedOutcomes.js";
 import type { Run } from "../../foundation/blocks/simulation.js";
 import { extent, indices, listAt, listBy, tabulate, where } from "../../foundation/numerics/vectors.js";
 import { labelOf } from "../../foundation/validation/checks.js";

@@ -1,4 +1,4 @@
-import { allowancesOf, type LossRisks } from "../../engine/sampler/missedOutcomes.js";
+import { allowancesOf, type LossRisks } from "../../engine/rareOutcomes/missedOutcomes.js";
 import { displayedAsTable } from "../../foundation/display/table.js";
 import { addInto, spaced } from "../../foundation/numerics/vectors.js";
 import { distribution, type SampledLosses } from "../../parts/lossMetrics/distribution.js";

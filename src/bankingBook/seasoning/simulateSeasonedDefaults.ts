@@ -1,4 +1,4 @@
-import type { LossRisks } from "../../engine/sampler/missedOutcomes.js";
+import type { LossRisks } from "../../engine/rareOutcomes/missedOutcomes.js";
 import { simulate } from "../../foundation/blocks/runner.js";
 import { blockSizeFor, type Run, type Simulation, startRun } from "../../foundation/blocks/simulation.js";
 import { allocateFloats } from "../../foundation/validation/allocate.js";
