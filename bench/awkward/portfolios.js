@@ -85,7 +85,9 @@ export function check(seed, tally, shape) {
     if (exact && book.small && book.discrete) checkMeasures(study, "exactLosses", exact, known);
     if (exact)
       study.attempt("exactContributions", () => {
-        const result = obligor.exactContributions({ ...options, level, groupings });
+        // A large book's distribution is too slow to be found twice.
+        const losses = book.small || options.copula.kind === "factor" ? undefined : exact;
+        const result = obligor.exactContributions({ ...options, level, groupings, losses });
         checkContributions(study, "exactContributions", result, known);
         if (!result.notes && !known.truth.parts && known.truth.shortfall)
           known.truth.parts = result.obligors.map((row) => row.expectedShortfall.value);

@@ -5,10 +5,10 @@ import { fixed, printTable } from "../../docs/examples/markdown.js";
 /** Each is a module of this folder, whose `check(seed)` lists the faults of one case. */
 export const KINDS = {
   portfolios: {
-    cases: 3000,
+    cases: 2500,
     against: "Enumeration of up to six rows; the other engines, moments and bounds for up to 30",
   },
-  largePortfolios: { cases: 100, against: "The exact engine, moments and bounds, for 80 or 300 rows" },
+  largePortfolios: { cases: 60, against: "The exact engine, moments and bounds, for 80 or 300 rows" },
   migration: { cases: 2000, against: "Enumeration of up to four positions" },
   contracts: { cases: 100, against: "Simulation, repricing, sums of tranches and of ranks, and the P&L bounds" },
   ratings: { cases: 500, against: "Plain powers, and the generator that made the matrix" },

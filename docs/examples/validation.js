@@ -203,14 +203,14 @@ section(
   `Seeded books with skewed LGDs, giants, PDs at 0, 1 and the level, correlations at the ends, hedges, shared borrowers, amounts
 over twelve orders of size, protection, scenario exposures and every kind of copula, alone and in mixtures. Contracts, ratings,
 loans and cubes are made in the same spirit. \`node bench/awkward.js [pattern]\` runs the study and saves the counts below, and the
-tests run a few of its cases. The library was corrected on these same seeds, so fresh ones will show more faults than these do.
+tests run a few of its cases.
 
 A fault is an exception, a broken identity or bound, an exact figure outside its stated accuracy, or a simulated one that is
 off by both about six standard errors and 0.1%. A figure with a note is excused from the last two. Importance runs have only 2,000
 or 3,000 paths, and plain ones 10,000. "Held" is the share of 95% intervals that hold the right answer, or of exact figures within
 their stated accuracy, notes or not. Many books have so few outcomes that a figure has no error, which raises that share.
 
-The faults that remain are all of simulated figures, on books of at most five rows. Most are rare outcomes of a name that hedges
-the book, which the run did not meet.`,
+The library was corrected on these same seeds, so they flatter it. On seeds that it has not been corrected on, about one small book in
+2,000 shows a fault, as a rule a simulated figure that missed a rare outcome. To try some, give a count and a first seed after the pattern.`,
 );
 printAwkward();

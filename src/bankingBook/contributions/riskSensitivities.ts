@@ -149,7 +149,7 @@ function simulatedResult(plan: Plan & ContributionsPlan, { sums: totals, idle }:
     return (place) => {
       if (place < size && per[place] > 0) return rescale(parts[place][0], per[place]);
       const weighted = place + copy * (parts.length - size);
-      const own = place < size ? 0 : sums.losses(weighted, { typical: 0, unmet: 0 })[0].standardError;
+      const own = place < size ? 0 : sums.losses(weighted, { typical: 0, edgeVariance: 0, unmet: 0 })[0].standardError;
       return estimate(values[place] + more[place], own + errors[place]);
     };
   };

@@ -74,8 +74,11 @@ export function simulatedParts(
   sums: Attributed,
 ): [Estimate, Estimate][] {
   const size = labels.ids.length;
-  const [sure, least, most, missed] = [facts.sure, facts.least, facts.most, unmet].map((list) =>
-    withGroups(labels, list),
+  const edgeVariance = facts.typical.map(
+    (typical, i) => Math.abs(sums.atEdge(i)) * Math.max(0, typical - Math.abs(sums.atEdge(i))),
+  );
+  const [sure, least, most, variances, missed] = [facts.sure, facts.least, facts.most, edgeVariance, unmet].map(
+    (list) => withGroups(labels, list),
   );
   const typical = withGroups(labels, facts.typical).fill(0, size);
   labels.groupings.reduce((first, { count, place }) => {
@@ -83,7 +86,7 @@ export function simulatedParts(
     return first + count;
   }, size);
   const found = Array.from(typical, (loss, place) =>
-    loss > 0 ? sums.losses(place, { typical: loss, unmet: missed[place] }) : undefined,
+    loss > 0 ? sums.losses(place, { typical: loss, edgeVariance: variances[place], unmet: missed[place] }) : undefined,
   );
   const values = [tail.expectedShortfall, tail.valueAtRisk].map((total, k) =>
     withGroups(

@@ -15,8 +15,9 @@ type Sums<Names extends readonly string[]> = Record<Names[number], number>;
 
 /** What is known of a place beside its paths. */
 export interface PlaceSize {
-  /** The loss of one more default in it. */
+  /** The loss of one more default in it, and the variance of its loss in the window. */
   readonly typical: number;
+  readonly edgeVariance: number;
   /** What losses too rare for the run may add to its part of ES. */
   readonly unmet: number;
 }
@@ -89,14 +90,25 @@ export class Attributed {
     return this.inflation * Math.max(0, squares - (hBatched - v * I - s * D) ** 2 / this.batches);
   }
 
-  private figure(value: number, variance: number, oneMore: number, unknown: boolean, under = 0, over = 0): Estimate {
-    const half = unknown ? Infinity : Z95 * Math.sqrt(Math.max(0, variance) + (Z95 * oneMore) ** 2);
-    const standardError = unknown ? Infinity : Math.sqrt(Math.max(0, variance) + oneMore ** 2);
+  /** The interval holds the whole of a `jump`, which happens on only some seeds and so counts for less in the standard error. */
+  private figure(
+    value: number,
+    variance: number,
+    { oneMore = 0, jump = 0, under = 0, over = 0 },
+    unknown: boolean,
+  ): Estimate {
+    const half = unknown ? Infinity : Math.sqrt(Z95 ** 2 * (Math.max(0, variance) + (Z95 * oneMore) ** 2) + jump ** 2);
+    const standardError = unknown ? Infinity : Math.sqrt(Math.max(0, variance) + oneMore ** 2 + (jump / 2.5) ** 2);
     return { value, standardError, interval: [value - half - under, value + half + over] };
   }
 
+  /** A place's mean loss in the window. */
+  atEdge(place: number): number {
+    return this.sumsOf(place).k;
+  }
+
   /** A place's parts of ES and of VaR, as bare data. The gap to each total is shared out by size, so that the rows add up. */
-  losses(place: number, { typical, unmet }: PlaceSize): [Estimate, Estimate] {
+  losses(place: number, { typical, edgeVariance, unmet }: PlaceSize): [Estimate, Estimate] {
     const [{ tail }, sums, { DD, KK, KG, GG, D }] = [this.plan, this.sumsOf(place), this.book];
     const { h, k, side, curvature, hh, kk, kK, kG } = sums;
     const [s, r] = [Math.abs(h) / (this.size[0] || 1), Math.abs(k) / (this.size[1] || 1)];
@@ -106,7 +118,10 @@ export class Attributed {
       0,
       this.gap[0] ** 2 - 4 * this.inflation * (DD - (this.plan.batchSize > 1 ? (D * D) / this.batches : 0)),
     );
-    const ofTail = this.tailVariance(sums, v, s) + s * s * missed + (curvature / 2) ** 2;
+    // These are two measures of the same move of the tail's edge, so only the larger counts.
+    const ofEdge = tail.lumpiness * edgeVariance;
+    const jump = Math.sqrt(Math.max(0, curvature ** 2 - Z95 ** 2 * ofEdge));
+    const ofTail = this.tailVariance(sums, v, s) + s * s * missed + ofEdge;
     // A row that is lost on nearly every path of the tail may have been spared on one that the run missed.
     const full = Math.abs(typical - Math.abs(h)) < FEWEST_PATHS * typical * tail.tailSquares;
     const thin = full || this.unsure.has(place) || this.isThin(h, hh);
@@ -115,28 +130,17 @@ export class Attributed {
     const squares = this.inflation * (kk + c * c * KK + r * r * GG - 2 * (c * kK + r * kG - c * r * KG));
     const ofWindow = stretch * stretch * tail.clustering * squares + (r && (r * tail.valueAtRisk.standardError) ** 2);
     const fewInWindow = tail.windowSquares * FEWEST_PATHS > 1 + 1e-9 || tail.valueAtRisk.standardError === Infinity;
+    const toShortfall = this.figure(
+      h + s * this.gap[0],
+      ofTail,
+      { oneMore: thin ? typical * tail.tailSquares : 0, jump, over: unmet },
+      tail.expectedShortfall.standardError === Infinity,
+    );
+    const oneMore = (this.isThin(k, kk) ? typical : r * this.displaced) * tail.windowSquares;
     return [
-      allowingUnmet(
-        this.figure(
-          h + s * this.gap[0],
-          ofTail,
-          thin ? typical * tail.tailSquares : 0,
-          tail.expectedShortfall.standardError === Infinity,
-          0,
-          unmet,
-        ),
-        // An outcome that no path met may hold the place's rows, or push those that do out of the tail.
-        s * tail.unmet,
-        s * tail.unmet,
-      ),
-      this.figure(
-        v,
-        ofWindow,
-        (this.isThin(k, kk) ? typical : r * this.displaced) * tail.windowSquares,
-        fewInWindow,
-        Math.abs(side),
-        Math.abs(side),
-      ),
+      // An outcome that no path met may hold the place's rows, or push those that do out of the tail.
+      allowingUnmet(toShortfall, s * tail.unmet, s * tail.unmet),
+      this.figure(v, ofWindow, { oneMore, under: Math.abs(side), over: Math.abs(side) }, fewInWindow),
     ];
   }
 
@@ -147,17 +151,15 @@ export class Attributed {
     const [low, high] = tail.valueAtRisk.interval;
     const unsure = tail.lumps ? 1 : tail.clustering > 1 ? Math.min(1, (high - low) / (tail.to - tail.from)) : 0;
     const jump = (sums.k * Math.max(unsure * tail.windowMass, tail.tieMass)) / tail.tailMass / 2;
-    const variance = this.tailVariance(sums, tail.lumps ? 0 : sums.k, 0) + jump * jump + (sums.curvature / 2) ** 2;
+    const variance = this.tailVariance(sums, tail.lumps ? 0 : sums.k, 0) + jump * jump;
     // A figure that rests on a few paths is skewed, and more often too low than too high.
     const thin = this.isThin(sums.h, sums.hh);
     const over = thin ? Z95 * Math.sqrt(variance) : 0;
     return this.figure(
       sums.h,
       variance,
-      thin ? typical * tail.tailSquares : 0,
+      { oneMore: thin ? typical * tail.tailSquares : 0, jump: sums.curvature, [sums.h < 0 ? "under" : "over"]: over },
       tail.expectedShortfall.standardError === Infinity,
-      sums.h < 0 ? over : 0,
-      sums.h < 0 ? 0 : over,
     );
   }
 }

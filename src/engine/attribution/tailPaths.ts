@@ -46,6 +46,11 @@ export interface TailPaths extends Tail {
   readonly windowSquares: number;
 
   /**
+   * Where the tail's edge moves over several light lumps from seed to seed, each may hold a row or lack it, and a second difference
+   * can miss that. This, times the variance of the row's loss in the window, covers it.
+   */
+  readonly lumpiness: number;
+  /**
    * On a coarse lattice a row's share can differ from one loss to the next, so that paths of equal loss are not separate
    * evidence of its share at VaR. This is then the size of a path's lump, by which the variance is multiplied.
    */
@@ -89,8 +94,8 @@ export function curvatureOf({ nearby }: Tail, loss: number): number {
   return total;
 }
 
-/** The steps of that difference, against the furthest that the tail's size may be off. With one alone, two lumps could cancel. */
-const STEPS = [-1, -1 / 3, 1 / 3, 1];
+/** The steps of that difference, against the furthest that the tail's size may be off. The shorter one is that of a 95% interval. */
+const STEPS = [-1, -0.6, 0.6, 1];
 /** A lump is too light to matter below this share of the error of the tail's size. */
 const LIGHT = 0.05;
 /** There is a gap in the losses if VaR would move this many times as far one way as the other. */
@@ -194,6 +199,7 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
     windowMass: windowMass || 1,
     tailSquares,
     windowSquares: windowSquares / (windowMass || 1) ** 2,
+    lumpiness: cut.tieMass < move ? tailSquares * Math.min(1, company * error) : 0,
     clustering: !lumps && company * FEW_LUMPS > near.length ? 1 + company : 1,
   };
 }

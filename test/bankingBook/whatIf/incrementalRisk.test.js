@@ -104,7 +104,7 @@ test(
       );
     });
     expectWithinError(
-      run({ ...options, paths: 20_000 }).expectedShortfall,
+      run({ ...options, paths: 40_000 }).expectedShortfall,
       after.value - before.value,
       400,
       Math.hypot(before.standardError, after.standardError),

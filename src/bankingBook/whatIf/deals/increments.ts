@@ -188,9 +188,12 @@ export class Increments {
     const reachOf = (terms: Float64Array): number => Math.min(room, REACH * this.mean(terms).standardError);
     const past = (loss: number): number => justAbove(loss) + Number.MIN_VALUE;
     const [margin, apart] = [Infinity, past(high)].map((other) => reachOf(this.reaching(past(low), other)));
-    const [reachMargin, reachApart] = [Infinity, -justAbove(-high)].map((other) =>
-      reachOf(this.reaching(-justAbove(-low), other)),
-    );
+    // A lump that is much heavier than the tail does not end near its edge, so the error of its probability does not count.
+    const [lowEnd, highEnd] = [before, after].map((quantile, k) => {
+      const loss = k === 0 ? low : high;
+      return justAbove(quantile(tail + room)) < loss ? -justAbove(-loss) : past(loss);
+    });
+    const [reachMargin, reachApart] = [Infinity, highEnd].map((other) => reachOf(this.reaching(lowEnd, other)));
     const [least, most] = this.allowed([margin, reachMargin], [apart, reachApart]);
     if (least > 2 * (before(tail - margin) - before(tail + margin)))
       return estimate(high - low, (most - least) / (2 * REACH), least, most);
