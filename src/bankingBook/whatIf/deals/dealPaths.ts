@@ -6,6 +6,7 @@ import { WeightedPaths } from "../../../engine/tilting/weightedPaths.js";
 import type { BlockRunner } from "../../../foundation/blocks/simulation.js";
 import { listAt, sum, sumAt } from "../../../foundation/numerics/vectors.js";
 import type { Draws } from "../../../foundation/random/draws.js";
+import { allocateFloats } from "../../../foundation/validation/allocate.js";
 import { borrowerOf } from "../../../parts/copula/factorModel.js";
 import { TiltedLoss } from "../../../parts/severity/tilt.js";
 
@@ -17,7 +18,7 @@ export interface Outcomes {
 }
 
 export function emptyOutcomes(count: number): Outcomes {
-  const [weights, before, after] = [0, 1, 2].map(() => new Float64Array(count));
+  const [weights, before, after] = [0, 1, 2].map(() => allocateFloats(count, "the outcomes of the paths"));
   return { weights, before, after };
 }
 
@@ -67,8 +68,8 @@ export function mainBorrowers(
 
 /**
  * Reads one deal from paths of the whole book. It integrates out the defaults of the main borrowers, which given the factors
- * are independent of the rest. An outcome is that one of them defaults, down to a given tier, and no larger one does. The last is that none does. So
- * every path measures the deal, however safe it is.
+ * are independent of the rest. An outcome is that one of them defaults, down to a given tier, and no larger one does. The last is
+ * that none does. So every path measures the deal, however safe it is.
  */
 class DealReader {
   outcomes = emptyOutcomes(0);
