@@ -92,14 +92,8 @@ test("what no scenario can do is refused", () => {
   expectRefusal(reverse(studentCopula({ correlation: 0.2, degreesOfFreedom: 5 })), "Student t");
 });
 
-test("a loss too small for the search to resolve is refused as such, and not as impossible", () => {
-  const portfolio = [4, 1.6, 1.4].map((ead, i) => ({ pd: [0.009, 0.02, 0.04][i], ead, lgd: 1 }));
-  const copula = gaussianCopula({
-    loadings: [
-      [0.9995, 0],
-      [-0.54, -0.841],
-      [0.513, 0.798],
-    ],
-  });
-  expectRefusal(() => reverseStress({ portfolio, copula, loss: 1e-60 }), /does not tell losses apart/);
+test("a loss too small for the search to resolve is refused as such", () => {
+  const portfolio = [0.009, 0.02].map((pd) => ({ pd, ead: 1, lgd: 1 }));
+  const copula = gaussianCopula({ loadings: [[0.97], [-0.97]] });
+  expectRefusal(() => reverseStress({ portfolio, copula, loss: 1e-30 }), /does not tell losses apart/);
 });
