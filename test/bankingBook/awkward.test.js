@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { check as cubes } from "../../bench/awkward/cubes.js";
+import { check as largePortfolios } from "../../bench/awkward/largePortfolios.js";
 import { check as migration } from "../../bench/awkward/migration.js";
 import { check as portfolios } from "../../bench/awkward/portfolios.js";
 import { check as provisions } from "../../bench/awkward/provisions.js";
@@ -20,6 +21,7 @@ test.each([0, 1, 2, 3, 25, 41, 66, 253, 417])("awkward rated book %d shows no fa
 const ONCE_FAULTY = [
   ["portfolio", portfolios, [76, 786, 1164, 1489, 1602, 1889, 2506, 2808, 2989, 3961, 4063, 7063, 9058, 9073, 9882]],
   ["portfolio", portfolios, [10649, 11776, 11938, 12302, 12790, 13245, 16609, 17198]],
+  ["large portfolio", largePortfolios, [12]],
   ["rated book", migration, [18, 338, 391, 1087, 1194, 1370, 2163, 2318, 2434, 3764, 4846]],
 ].flatMap(([kind, check, seeds]) => seeds.map((seed) => [kind, seed, check]));
 

@@ -11,6 +11,14 @@ const FEWEST_PATHS = 10;
 /** A row whose own shock is smaller than this is all but decided by the factors, so integrating it out shows little more. */
 export const STEEP = 0.05;
 
+/**
+ * A large name's mean loss at VaR itself can be far from its mean over the window, the more so the fewer paths the tail has. This,
+ * times the variance of its loss in the window, allows for half a deviation of that with 100 paths, and for less with more.
+ */
+function coarseness(tailSquares: number): number {
+  return (tailSquares * Math.min(1, 100 * tailSquares)) / 4;
+}
+
 type Sums<Names extends readonly string[]> = Record<Names[number], number>;
 
 /** What is known of a place beside its paths. */
@@ -119,7 +127,8 @@ export class Attributed {
       this.gap[0] ** 2 - 4 * this.inflation * (DD - (this.plan.batchSize > 1 ? (D * D) / this.batches : 0)),
     );
     // These are two measures of the same move of the tail's edge, so only the larger counts.
-    const ofEdge = tail.lumpiness * edgeVariance;
+    const isLarge = !tail.lumps && typical > tail.to - tail.from;
+    const ofEdge = Math.max(tail.lumpiness, isLarge ? coarseness(tail.tailSquares) : 0) * edgeVariance;
     const jump = Math.sqrt(Math.max(0, curvature ** 2 - Z95 ** 2 * ofEdge));
     const ofTail = this.tailVariance(sums, v, s) + s * s * missed + ofEdge;
     // A row that is lost on nearly every path of the tail may have been spared on one that the run missed.

@@ -179,7 +179,9 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
   const company = companyIn(near);
   const error = Math.sqrt(tailSquares);
   const move = Math.min(GAP_REACH * error, 0.45 * Math.min(1, level / (1 - level))) * tailMass;
-  const nearby = nearbyTails(cut, move, lumps || company * error > LIGHT, (mass) =>
+  // A name that is wider than the window can fill one part of it, and be absent from the next.
+  const hasLargeName = (input.singleLosses?.[0]?.loss ?? 0) > to - from;
+  const nearby = nearbyTails(cut, move, lumps || hasLargeName || company * error > LIGHT, (mass) =>
     cutAt(quantile(1 - mass / losses.length), mass),
   );
   return {
