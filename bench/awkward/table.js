@@ -28,8 +28,10 @@ export function printAwkward() {
       fixed(faulty.length),
     ]),
   );
-  const intervals = results.flatMap(([, { intervals }]) =>
-    Object.entries(intervals).sort(([a], [b]) => (a < b ? -1 : 1)),
+  const intervals = results.flatMap(([kind, { intervals }]) =>
+    Object.entries(intervals)
+      .map(([name, counts]) => [kind === "largePortfolios" ? `Large books, ${name}` : name, counts])
+      .sort(([a], [b]) => (a < b ? -1 : 1)),
   );
   printTable(
     ["Figure", "Count", "Held, %", "With a note, %"],
