@@ -211,6 +211,6 @@ or 3,000 paths, and plain ones 10,000. "Held" is the share of 95% intervals that
 their stated accuracy, notes or not. Many books have so few outcomes that a figure has no error, which raises that share.
 
 The library was corrected on these same seeds, so they flatter it. On seeds that it has not been corrected on, about one small book in
-2,000 shows a fault, as a rule a simulated figure that missed a rare outcome. To try some, give a count and a first seed after the pattern.`,
+1,000 shows a fault, as a rule a simulated figure that missed a rare outcome. To try some, give a count and a first seed after the pattern.`,
 );
 printAwkward();
