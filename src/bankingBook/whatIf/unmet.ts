@@ -3,7 +3,7 @@ import { GAP_REACH } from "../../parts/lossMetrics/definitions.js";
 import type { SingleLoss } from "../../parts/lossMetrics/distribution.js";
 import type { Estimate } from "../../parts/lossMetrics/estimate.js";
 import { allowingUnmet, oneMoreDefault, type UnmetOutcome } from "../../parts/lossMetrics/oneMoreDefault.js";
-import { justAbove } from "../../parts/lossMetrics/views/view.js";
+import { justBelow, leastAbove } from "../../parts/lossMetrics/views/view.js";
 import { pathMassFrom, tailPathMass, weightsFrom } from "../../parts/lossMetrics/views/weightedView.js";
 
 /** What the spread of one book's paths does not show. */
@@ -29,7 +29,7 @@ export function unmetIn(book: MeasuredBook, paths: number, level: number): Unmet
   const [{ losses, weights, quantile }, tail] = [book, 1 - level];
   const valueAtRisk = quantile(tail);
   // For the losses that reach VaR and those that exceed it: how far their probability may lie on the other side of the tail's.
-  const [short, over] = [-justAbove(-valueAtRisk), justAbove(valueAtRisk) + Number.MIN_VALUE].map((least, k) => {
+  const [short, over] = [justBelow(valueAtRisk), leastAbove(valueAtRisk)].map((least, k) => {
     const [mass, squares] = weightsFrom(losses, weights, least);
     const past = (GAP_REACH * Math.sqrt(squares) - Math.abs(mass - tail * paths)) / paths;
     const share = Math.max(0, Math.min(1, past / tail));
@@ -42,7 +42,7 @@ export function unmetIn(book: MeasuredBook, paths: number, level: number): Unmet
     over.gap > width / 2 ? over.share * over.gap : 0,
   ];
   const pathMass = (): number =>
-    book.twisted ? tailPathMass(book, paths, valueAtRisk, level) : pathMassFrom(book, paths, -justAbove(-valueAtRisk));
+    book.twisted ? tailPathMass(book, paths, valueAtRisk, level) : pathMassFrom(book, paths, justBelow(valueAtRisk));
   return {
     outcomes: [{ share: short.share, shortfall: lower }, oneMoreDefault({ ...book, pathMass }, valueAtRisk, level)],
     jump: Math.max(lower, higher),

@@ -2,7 +2,7 @@ import { GAP_REACH, shortfallOf } from "../../parts/lossMetrics/definitions.js";
 import type { SampledLosses, WeightedLosses } from "../../parts/lossMetrics/distribution.js";
 import type { Estimate } from "../../parts/lossMetrics/estimate.js";
 import { oneMoreDefault } from "../../parts/lossMetrics/oneMoreDefault.js";
-import { justAbove } from "../../parts/lossMetrics/views/view.js";
+import { justAbove, justBelow, leastAbove } from "../../parts/lossMetrics/views/view.js";
 import { viewOf } from "../../parts/lossMetrics/views/viewOf.js";
 import { tailQuantiles } from "../../parts/lossMetrics/views/weightedView.js";
 
@@ -157,9 +157,9 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
   };
   const tailMass = view.tailShare(level) * losses.length;
   const cutAt = (loss: number, mass: number): WeighedCut & Record<"ties" | "squares", number> => {
-    const [below, above] = [-justAbove(-loss), justAbove(loss)];
+    const [below, above] = [justBelow(loss), justAbove(loss)];
     const [tieMass, tieSquares, ties] = within(below, above);
-    const [beyond, beyondSquares] = within(justAbove(above) + Number.MIN_VALUE, Infinity);
+    const [beyond, beyondSquares] = within(leastAbove(above), Infinity);
     const tieShare = Math.max(0, mass - beyond) / (tieMass || 1);
     const squares = beyondSquares + tieShare * tieShare * tieSquares;
     return { below: below - sure, above: above - sure, tieShare, beyond, tieMass, ties, squares };
@@ -171,9 +171,9 @@ export function tailPathsOf(input: SampledLosses | WeightedLosses, level: number
   const reach = Math.min(level, 1 - level) * Math.min(0.5, view.tailPaths(level, valueAtRisk.value) ** -0.2);
   const lumps = ties >= ENOUGH_TIES && Number.isFinite(valueAtRisk.standardError);
   const window = lumps ? valueAtRisk.interval : ([quantile(level - reach), quantile(level + reach)] as const);
-  const [from, to] = [-justAbove(-window[0]), justAbove(window[1])];
+  const [from, to] = [justBelow(window[0]), justAbove(window[1])];
   const [windowMass, windowSquares] = within(from, to);
-  const endOf = (loss: number): number => windowMass / (within(-justAbove(-loss), justAbove(loss))[0] || 1);
+  const endOf = (loss: number): number => windowMass / (within(justBelow(loss), justAbove(loss))[0] || 1);
   const flat = window[1] <= justAbove(window[0]);
   const near = Float64Array.from(flat ? [] : losses.filter((x) => x >= from && x <= to));
   const company = companyIn(near);

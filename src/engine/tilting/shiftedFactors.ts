@@ -19,8 +19,8 @@ export function logSum(a: number, b: number): number {
 
 /** The kinds of part in a mixture, in their order. */
 export const PLAIN = 0;
-export const SHIFT = 1;
-export const AXIS_SHIFT = 2;
+const SHIFT = 1;
+const AXIS_SHIFT = 2;
 export const FORCED = 3;
 
 /** How one path's factors were drawn. */

@@ -4,7 +4,7 @@ import { checkKeys } from "../../foundation/validation/keys.js";
 import type { Numbers } from "../../foundation/validation/types.js";
 import type { LossDistribution } from "./distribution.js";
 import type { Estimate } from "./estimate.js";
-import { justAbove } from "./views/view.js";
+import { justAbove, justBelow } from "./views/view.js";
 import { viewOf } from "./views/viewOf.js";
 
 /** One bar of a histogram. It holds losses above `from` and up to `to`; the first bar holds `from` as well. */
@@ -44,6 +44,6 @@ export function lossHistogram(losses: LossDistribution | Numbers, options: Histo
   checkNumber(bins, wholeNumber(1, 10_000), "bins");
   if (checkNumber(from, FINITE, "from") >= checkNumber(to, FINITE, "to")) refuse("to", `above from, ${from}`, to);
   const edges = Array.from({ length: bins + 1 }, (_, i) => (i === bins ? to : from + ((to - from) * i) / bins));
-  const cuts = edges.map((edge, i) => (i === 0 ? -justAbove(-edge) - Number.MIN_VALUE : justAbove(edge)));
+  const cuts = edges.map((edge, i) => (i === 0 ? justBelow(edge) - Number.MIN_VALUE : justAbove(edge)));
   return view.probabilities(cuts).map((probability, i) => ({ from: edges[i], to: edges[i + 1], probability }));
 }

@@ -75,7 +75,7 @@ export function twoDates(books: readonly DatedBook[]): TwoDates {
 }
 
 /** Each row's mean loss if it defaults. */
-export function amountsOf({ ead, lgd }: TwoDates): Float64Array {
+function amountsOf({ ead, lgd }: TwoDates): Float64Array {
   const lgds = severityMoments(lgd).mean;
   return severityMoments(ead).mean.map((x, row) => x * lgds[row]);
 }

@@ -3,7 +3,7 @@ import { largestFirst } from "../../../foundation/numerics/sorting/largestFirst.
 import type { SingleLoss } from "../../../parts/lossMetrics/distribution.js";
 import { type Estimate, estimate, fromInterval, rescale } from "../../../parts/lossMetrics/estimate.js";
 import { sampleMean } from "../../../parts/lossMetrics/views/sampleMean.js";
-import { justAbove } from "../../../parts/lossMetrics/views/view.js";
+import { justAbove, justBelow, leastAbove } from "../../../parts/lossMetrics/views/view.js";
 import { effectivePaths, tailQuantiles } from "../../../parts/lossMetrics/views/weightedView.js";
 import { allowingUnmetIn, unmetIn } from "../unmet.js";
 import type { Outcomes } from "./dealPaths.js";
@@ -186,12 +186,11 @@ export class Increments {
     const { tail, before, after, rankings } = this;
     const [low, high, room] = [before(tail), after(tail), Math.min(tail, 1 - tail)];
     const reachOf = (terms: Float64Array): number => Math.min(room, REACH * this.mean(terms).standardError);
-    const past = (loss: number): number => justAbove(loss) + Number.MIN_VALUE;
-    const [margin, apart] = [Infinity, past(high)].map((other) => reachOf(this.reaching(past(low), other)));
+    const [margin, apart] = [Infinity, leastAbove(high)].map((other) => reachOf(this.reaching(leastAbove(low), other)));
     // A lump that is much heavier than the tail does not end near its edge, so the error of its probability does not count.
     const [lowEnd, highEnd] = [before, after].map((quantile, k) => {
       const loss = k === 0 ? low : high;
-      return justAbove(quantile(tail + room)) < loss ? -justAbove(-loss) : past(loss);
+      return justAbove(quantile(tail + room)) < loss ? justBelow(loss) : leastAbove(loss);
     });
     const [reachMargin, reachApart] = [Infinity, highEnd].map((other) => reachOf(this.reaching(lowEnd, other)));
     const [least, most] = this.allowed([margin, reachMargin], [apart, reachApart]);

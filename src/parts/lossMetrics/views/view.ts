@@ -40,6 +40,16 @@ export function justAbove(loss: number): number {
   return Number.isFinite(loss) ? loss + SAME_LOSS * Math.abs(loss) : loss;
 }
 
+/** The smallest number that is the same loss as `loss`. */
+export function justBelow(loss: number): number {
+  return -justAbove(-loss);
+}
+
+/** A bound that only larger losses reach, even when `loss` is 0. */
+export function leastAbove(loss: number): number {
+  return justAbove(loss) + Number.MIN_VALUE;
+}
+
 /** Adds each loss's weight, 1 by default, to the bin (edges[i], edges[i + 1]] that holds it. */
 export function binTotals(losses: Numbers, edges: readonly number[], weights?: Numbers): Float64Array {
   const totals = new Float64Array(edges.length - 1);

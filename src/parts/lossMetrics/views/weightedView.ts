@@ -5,7 +5,7 @@ import { allocate } from "../../../foundation/validation/allocate.js";
 import type { WeightedLosses } from "../distribution.js";
 import { bounded, type Estimate, estimate, fromInterval, rescale, UNSEEN, Z95 } from "../estimate.js";
 import { sampleMean } from "./sampleMean.js";
-import { justAbove, term, type View } from "./view.js";
+import { justAbove, justBelow, leastAbove, term, type View } from "./view.js";
 
 /** The sum of the weights of the paths whose loss is at least `least`, and the sum of their squares. */
 export function weightsFrom(losses: Float64Array, weights: Float64Array, least: number): [number, number] {
@@ -45,9 +45,9 @@ export function tailPathMass(
   quantile: number,
   level: number,
 ): number {
-  const past = justAbove(quantile) + Number.MIN_VALUE;
+  const past = leastAbove(quantile);
   const [beyond] = weightsFrom(outcomes.losses, outcomes.weights, past);
-  return pathMassFrom(outcomes, paths, beyond > FLAT * (1 - level) * paths ? past : -justAbove(-quantile));
+  return pathMassFrom(outcomes, paths, beyond > FLAT * (1 - level) * paths ? past : justBelow(quantile));
 }
 
 /**
@@ -55,9 +55,9 @@ export function tailPathMass(
  * the paths there, and the uneven weights of those that lose nothing more do no harm.
  */
 function tailWorth({ losses, weights, minimumLoss = 0 }: Weighed, quantile: number): number {
-  const worth = effectivePaths(losses, weights, -justAbove(-quantile));
+  const worth = effectivePaths(losses, weights, justBelow(quantile));
   if (quantile !== minimumLoss) return worth;
-  return Math.max(worth, effectivePaths(losses, weights, justAbove(quantile) + Number.MIN_VALUE));
+  return Math.max(worth, effectivePaths(losses, weights, leastAbove(quantile)));
 }
 
 interface Weighed extends WeightedLosses {
